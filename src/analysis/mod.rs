@@ -1,0 +1,22 @@
+//! Pure steps from tables to tables. Nothing here does I/O or knows which source the rows came from.
+
+mod backfill;
+mod compare;
+mod derive;
+mod evidence;
+mod groups;
+mod join;
+mod order;
+mod pivot;
+mod regroup;
+mod trends;
+
+pub use backfill::backfill;
+pub use compare::{Baseline, interleave};
+pub use derive::Derived;
+pub use evidence::{Evidence, Proof};
+pub use join::outer_join;
+pub use order::{order, ordering};
+pub use pivot::pivot;
+pub use regroup::{matching_rows, regroup};
+pub use trends::{Point, Trends};

@@ -1,0 +1,83 @@
+//! Turning the values of a dimension into columns.
+
+use super::{Proof, groups::Groups};
+use crate::{
+    error::{Error, Result},
+    model::{Facet, MISSING, Metric, Rollup, Table, Total},
+    text::grouped,
+};
+
+const MOST_COLUMNS: usize = 16_000;
+const MOST_CELLS: usize = 100_000_000;
+
+/// One column for each value of the dimension at `column` and each metric. `proof` decides the absent cells.
+pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Table> {
+    let across = &table.dimensions[column];
+    let on_axis = table.axis().is_some_and(|(axis, _)| axis == column);
+    // What follows from the period goes across with it.
+    let stays = |&n: &usize| n != column && !(on_axis && table.follows_axis(n));
+    let kept: Vec<_> = (0..table.dimensions.len()).filter(stays).map(|n| &table.dimensions[n]).collect();
+    let (rows, heads) = (Groups::by(kept.iter().copied(), table.rows()), Groups::by([across], table.rows()));
+    let width = heads.len() * table.metrics.len();
+    if width > MOST_COLUMNS || width.saturating_mul(rows.len()) > MOST_CELLS {
+        return Err(Error::input(format!(
+            "pivoting `{}` would make {} columns of {} rows; the limits are {} columns and {} cells",
+            across.name,
+            grouped(width),
+            grouped(rows.len()),
+            grouped(MOST_COLUMNS),
+            grouped(MOST_CELLS)
+        ))
+        .advise("Filter it, add --top, or pivot a dimension with fewer values."));
+    }
+
+    let mut result = Table::new(kept.iter().map(|kept| kept.take(&rows.first_rows)).collect(), Vec::new(), rows.len());
+    let row_proof = proof.by_row(&result);
+    let (members, bounds) = heads.members();
+    for members in bounds.windows(2).map(|bound| &members[bound[0]..bound[1]]) {
+        let head = across.get(members[0] as usize);
+        let proven = |row: usize| if on_axis { proof.holds_in(Some(head)) } else { row_proof[row] };
+        for metric in &table.metrics {
+            let mut cells: Vec<Option<f64>> = vec![None; rows.len()];
+            for &member in members {
+                let (cell, value) = (&mut cells[rows.of_row[member as usize] as usize], metric.values[member as usize]);
+                let merged = |other| if metric.rollup == Rollup::Sum { Total::of([other, value]) } else { MISSING };
+                *cell = Some(cell.map_or(value, merged));
+            }
+            let values = cells.iter().enumerate().map(|(row, cell)| cell.unwrap_or_else(|| metric.absent(proven(row))));
+            result.metrics.push(headed(metric, head, table.metrics.len() == 1, values.collect()));
+        }
+    }
+    Ok(Table { currency: table.currency.clone(), notices: table.notices.clone(), ..result })
+}
+
+fn headed(metric: &Metric, head: &str, alone: bool, values: Vec<f64>) -> Metric {
+    let (name, label) = match alone {
+        true => (head.to_owned(), head.to_owned()),
+        false => (format!("{head}_{}", metric.name), format!("{head} · {}", metric.label)),
+    };
+    let adds_up = metric.rollup == Rollup::Sum && !metric.total.is_nan();
+    let total = if adds_up { Total::of(values.iter().copied()) } else { MISSING };
+    Metric { name, label, values, total, total_is_sum: false, facet: Facet::Value, ..*metric }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{csv, table};
+
+    #[test]
+    fn an_absent_cell_is_zero_only_with_proof() {
+        let given = table("city,device,views\nOslo,phone,2\nOslo,desk,3\nLima,phone,5");
+        let with = |proven| csv(&pivot(&given, 1, &Proof::Everywhere(proven)).unwrap());
+        assert_eq!(with(true), "city,desk,phone\nLima,0,5\nOslo,3,2\n");
+        assert_eq!(with(false), "city,desk,phone\nLima,,5\nOslo,3,2\n");
+    }
+
+    #[test]
+    fn pivoting_the_date_gives_one_line_for_each_series() {
+        let given = table("date,dayOfWeek,city,views,rate\n2025-03-02,0,Oslo,2,0.5\n2025-03-01,6,Oslo,1,1");
+        let expected = "city,2025-03-01_views,2025-03-01_rate,2025-03-02_views,2025-03-02_rate\nOslo,1,1,2,0.5\n";
+        assert_eq!(csv(&pivot(&given, 0, &Proof::Everywhere(true)).unwrap()), expected);
+    }
+}

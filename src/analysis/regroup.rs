@@ -1,0 +1,63 @@
+//! Answering a request from rows that are already added up: a file's, or the cost ledger's.
+
+use std::{borrow::Cow, sync::Arc};
+
+use chrono::NaiveDate;
+
+use super::groups::Groups;
+use crate::{
+    error::{Error, Result},
+    model::{Dimension, Field, Filter, MISSING, Metric, Rollup, Table, Total},
+};
+
+/// The table's column for `field`. A time dimension that it lacks is worked out from its axis.
+fn column<'a>(table: &'a Table, field: &Field, origin: NaiveDate) -> Result<Cow<'a, Dimension>> {
+    if let Some(own) = table.dimensions.iter().find(|column| column.name == field.id) {
+        return Ok(Cow::Borrowed(own));
+    }
+    let ((axis, grain), time) = (table.axis().zip(field.time()).filter(|((_, grain), time)| time.follows(*grain)))
+        .ok_or_else(|| Error::input(format!("there is no column `{}`", field.id)))?;
+    let mut column = table.dimensions[axis].clone();
+    column.relabel(|label| grain.parse(label).map_or_else(|| label.to_owned(), |at| time.label(at, origin)));
+    Ok(Cow::Owned(Dimension { labels: column.labels, codes: column.codes, ..Dimension::of(field) }))
+}
+
+/// Whether each row passes a filter on dimensions. `origin` is the first day of the range.
+pub fn matching_rows(table: &Table, filter: &Filter<Arc<Field>>, origin: NaiveDate) -> Result<Vec<bool>> {
+    let mut passes_all = vec![true; table.rows()];
+    for group in filter.tests()? {
+        let mut passes_any = vec![false; table.rows()];
+        for (field, test) in group {
+            let column = column(table, field, origin)?;
+            let passes = |label: &str| match column.grain().and_then(|grain| Some(grain.compact(grain.parse(label)?))) {
+                Some(compact) => test.passes_text(&compact),
+                None if column.time.is_some() => test.passes_time(label),
+                None => test.passes_text(label),
+            };
+            let by_code: Vec<bool> = column.labels.iter().map(passes).collect();
+            passes_any.iter_mut().zip(&column.codes).for_each(|(row, &code)| *row |= by_code[code as usize]);
+        }
+        passes_all.iter_mut().zip(passes_any).for_each(|(all, any)| *all &= any);
+    }
+    Ok(passes_all)
+}
+
+/// One row for each combination of `dimensions`. Where rows merge, counts are added and a rate is missing.
+pub fn regroup(table: &Table, dimensions: &[Arc<Field>], origin: NaiveDate) -> Result<Table> {
+    let columns = dimensions.iter().map(|field| column(table, field, origin)).collect::<Result<Vec<_>>>()?;
+    let groups = Groups::by(columns.iter().map(AsRef::as_ref), table.rows());
+    let merge = |metric: &Metric| {
+        let mut sums = vec![(Total::default(), 0_u32); groups.len()];
+        for (&group, &value) in groups.of_row.iter().zip(&metric.values) {
+            let (sum, rows) = &mut sums[group as usize];
+            sum.add(value);
+            *rows += 1;
+        }
+        let value =
+            |(sum, rows): (Total, u32)| if rows > 1 && metric.rollup == Rollup::Rate { MISSING } else { sum.value() };
+        metric.with_values(sums.into_iter().map(value).collect())
+    };
+    let dimensions = columns.iter().map(|column| column.take(&groups.first_rows)).collect();
+    let merged = Table::new(dimensions, table.metrics.iter().map(merge).collect(), groups.len());
+    Ok(Table { currency: table.currency.clone(), notices: table.notices.clone(), ..merged })
+}

@@ -1,0 +1,196 @@
+//! A time series seen series by series: what sparklines and charts are drawn from.
+
+use std::ops::Range;
+
+use chrono::NaiveDateTime;
+
+use super::{
+    groups::{Groups, lookup},
+    order::ordering,
+};
+use crate::model::{DateRange, Grain, MISSING, Metric, Notice, Rollup, Sort, Table, Total};
+
+/// One period of one series.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    pub value: f64,
+    pub filled: bool,
+    pub provisional: bool,
+}
+
+/// An index of a table by series. It holds no points: they are read from the table, for the visible series only.
+#[derive(Clone, Debug)]
+pub struct Trends {
+    /// A row for each series, with its figures for the whole range.
+    pub summary: Table,
+    pub grain: Grain,
+    /// Every period from the first to the last.
+    pub periods: Vec<NaiveDateTime>,
+    axis: usize,
+    slot_of_code: Vec<Option<usize>>,
+    members: Vec<u32>,
+    /// For each row of the summary, its stretch of `members`.
+    spans: Vec<Range<usize>>,
+    /// For each metric, all series together, where that is known.
+    overall: Vec<Vec<f64>>,
+}
+
+impl Trends {
+    /// `None` unless the table is a time series with a metric.
+    ///
+    /// Users and rates cannot be added over periods or series, so they are taken from `by_series` and `by_period`:
+    /// the source's answers to the same query without the period, and with nothing else.
+    pub fn new(table: &Table, by_series: Option<&Table>, by_period: Option<&Table>) -> Option<Self> {
+        let (axis, grain) = table.axis().filter(|_| !table.metrics.is_empty())?;
+        let mut period_of_code = table.dimensions[axis].periods();
+        let mut used = vec![false; period_of_code.len()];
+        table.dimensions[axis].codes.iter().for_each(|&code| used[code as usize] = true);
+        period_of_code.iter_mut().zip(used).for_each(|(period, used)| *period = period.filter(|_| used));
+        let (first, last) = (period_of_code.iter().flatten().min()?, period_of_code.iter().flatten().max()?);
+        let periods: Vec<_> = grain.periods(*first, grain.next(*last)).collect();
+        let slot_of_code = period_of_code.iter().map(|at| periods.binary_search(at.as_ref()?).ok()).collect();
+
+        let columns: Vec<_> = table.series_columns().into_iter().map(|column| &table.dimensions[column]).collect();
+        let series = Groups::by(columns.iter().copied(), table.rows());
+        let (members, bounds) = series.members();
+        let spans: Vec<_> = bounds.windows(2).map(|bound| bound[0]..bound[1]).collect();
+        let mut summary =
+            Table::new(columns.iter().map(|c| c.take(&series.first_rows)).collect(), Vec::new(), series.len());
+        summary.currency.clone_from(&table.currency);
+
+        let partners =
+            by_series.map(|other| lookup(&summary.dimensions, summary.rows(), &other.dimensions, other.rows()));
+        for metric in &table.metrics {
+            let given = by_series.and_then(|other| other.metrics.iter().find(|other| other.name == metric.name));
+            let figure = |(n, span): (usize, &Range<usize>)| match (given, partners.as_ref().and_then(|p| p[n])) {
+                (Some(given), Some(row)) => given.values[row as usize],
+                _ if columns.is_empty() && !metric.total.is_nan() => metric.total,
+                _ if metric.rollup == Rollup::Sum || span.len() == 1 => {
+                    Total::of(members[span.clone()].iter().map(|&row| metric.values[row as usize]))
+                }
+                _ => MISSING,
+            };
+            let label = given.unwrap_or(metric).label.clone();
+            summary
+                .metrics
+                .push(Metric { label, ..metric.with_values(spans.iter().enumerate().map(figure).collect()) });
+        }
+        let mut trends = Self { summary, grain, periods, axis, slot_of_code, members, spans, overall: Vec::new() };
+        trends.overall = table.metrics.iter().map(|metric| trends.combined(table, metric, by_period)).collect();
+        trends.sort(&[]);
+        Some(trends)
+    }
+
+    fn combined(&self, table: &Table, metric: &Metric, by_period: Option<&Table>) -> Vec<f64> {
+        let mut sums = vec![Total::default(); self.periods.len()];
+        let given = by_period
+            .and_then(|other| Some((other.dimensions.first()?, other.metrics.iter().find(|m| m.name == metric.name)?)));
+        if let Some((axis, given)) = given {
+            let periods = axis.periods();
+            for (&code, &value) in axis.codes.iter().zip(&given.values) {
+                if let Some(slot) = periods[code as usize].and_then(|at| self.periods.binary_search(&at).ok()) {
+                    sums[slot].add(value);
+                }
+            }
+        } else if metric.rollup == Rollup::Sum && !metric.total.is_nan() {
+            for (&code, &value) in table.dimensions[self.axis].codes.iter().zip(&metric.values) {
+                if let Some(slot) = self.slot_of_code[code as usize] {
+                    sums[slot].add(value);
+                }
+            }
+        }
+        sums.into_iter().map(Total::value).collect()
+    }
+
+    /// Orders the series by columns of the summary, and otherwise largest first.
+    pub fn sort(&mut self, keys: &[Sort<usize>]) {
+        let rows = ordering(&self.summary, keys);
+        self.summary.select(&rows);
+        self.spans = rows.iter().map(|&row| self.spans[row as usize].clone()).collect();
+    }
+
+    /// Where no series has a figure for its first metric, orders them by the sum of their rows instead.
+    pub fn rank_unknown_by_rows(&mut self, table: &Table) {
+        if self.summary.metrics[0].values.iter().all(|value| value.is_nan()) {
+            let sum = |span: &Range<usize>| {
+                Total::of(self.members[span.clone()].iter().map(|&row| table.metrics[0].values[row as usize]))
+            };
+            self.summary.metrics[0].values = self.spans.iter().map(sum).collect();
+            self.sort(&[]);
+        }
+    }
+
+    /// Keeps the index true after the table has been put in the order `rows`.
+    pub fn follow(&mut self, rows: &[u32]) {
+        let mut moved_to = vec![0; rows.len()];
+        (0..).zip(rows).for_each(|(new, &old)| moved_to[old as usize] = new);
+        self.members.iter_mut().for_each(|row| *row = moved_to[*row as usize]);
+    }
+
+    /// The rows of the table that belong to the first `count` series, in the table's order.
+    pub fn rows_of_first(&self, count: usize) -> Vec<u32> {
+        let mut rows: Vec<u32> =
+            self.spans.iter().take(count).flat_map(|span| &self.members[span.clone()]).copied().collect();
+        rows.sort_unstable();
+        rows
+    }
+
+    /// A point for every period, of one series or of all together. `table` is the one that this indexes.
+    pub fn points(&self, table: &Table, series: Option<usize>, metric: usize) -> Vec<Point> {
+        let provisional_from = table.notices.iter().find_map(|notice| match notice {
+            Notice::Provisional(day) => Some(*day),
+            _ => None,
+        });
+        let blank = |&at| {
+            let provisional = provisional_from.is_some_and(|day| DateRange::period(self.grain, at).end >= day);
+            Point { value: MISSING, filled: false, provisional }
+        };
+        let mut points: Vec<Point> = self.periods.iter().map(blank).collect();
+        let Some(series) = series else {
+            points.iter_mut().zip(&self.overall[metric]).for_each(|(point, &value)| point.value = value);
+            return points;
+        };
+        let metric = &table.metrics[metric];
+        for row in self.members[self.spans[series].clone()].iter().map(|&row| row as usize) {
+            let Some(slot) = self.slot_of_code[table.dimensions[self.axis].codes[row] as usize] else { continue };
+            let point = &mut points[slot];
+            // Only a file can have two rows for one period of a series.
+            let value = match (point.value.is_nan(), metric.rollup) {
+                (true, _) => metric.values[row],
+                (false, Rollup::Sum) => Total::of([point.value, metric.values[row]]),
+                (false, _) => MISSING,
+            };
+            *point = Point { value, filled: table.filled[row], ..*point };
+        }
+        points
+    }
+
+    /// The values that name a series.
+    pub fn name(&self, series: usize) -> String {
+        let columns = self.summary.dimensions.iter().filter(|column| !self.summary.is_redundant(column));
+        columns.map(|column| column.get(series)).collect::<Vec<_>>().join(" · ")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{csv, table};
+
+    const DAYS: &str =
+        "date,city,views,users\n2025-03-01,Oslo,1,1\n2025-03-03,Oslo,2,1\n2025-03-01,Lima,5,2\n2025-03-02,Lima,1,1";
+
+    #[test]
+    fn users_are_never_added_over_days() {
+        let summary = |given: Option<&Table>| csv(&Trends::new(&table(DAYS), given, None).unwrap().summary);
+        assert_eq!(summary(None), "city,views,users\nLima,6,\nOslo,3,\n");
+        assert_eq!(summary(Some(&table("city,users\nOslo,1\nLima,2"))), "city,views,users\nLima,6,2\nOslo,3,1\n");
+    }
+
+    #[test]
+    fn a_period_with_no_row_is_a_gap() {
+        let table = table(DAYS);
+        let points = Trends::new(&table, None, None).unwrap().points(&table, Some(1), 0);
+        assert_eq!(points.iter().map(|point| point.value.to_string()).collect::<Vec<_>>(), ["1", "NaN", "2"]);
+    }
+}

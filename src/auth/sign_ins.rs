@@ -1,0 +1,133 @@
+//! The named sign-ins of one home. The list holds no secret, only where each is kept.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    credentials::{Client, User},
+    grant, login,
+    secrets::{self, Storage},
+};
+use crate::{
+    disk::{self, Access},
+    error::{Error, Kind, Result},
+    home::Home,
+    net::{Endpoint, Http},
+    text,
+};
+
+/// Of the list, and of the secrets that it points to.
+const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SignIn {
+    pub name: String,
+    pub storage: Storage,
+    /// Random, so that the keyring entries of two homes never meet.
+    pub(super) id: String,
+    endpoint: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct List {
+    version: u32,
+    /// The default comes first.
+    #[serde(default)]
+    sign_in: Vec<SignIn>,
+}
+
+/// The sign-ins that were made at one endpoint.
+#[derive(Clone, Debug)]
+pub struct SignIns {
+    folder: PathBuf,
+    endpoint: String,
+}
+
+impl SignIns {
+    pub fn new(home: &Home, endpoint: &Endpoint) -> Self {
+        Self { folder: home.data.clone(), endpoint: endpoint.name().to_owned() }
+    }
+
+    fn path(&self) -> PathBuf {
+        self.folder.join("sign-ins.toml")
+    }
+
+    fn read(&self) -> Result<Vec<SignIn>> {
+        match self.path() {
+            path if path.exists() => Ok(disk::parse_toml::<List>(&disk::read_text(&path)?, &path, VERSION)?.sign_in),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// Takes the sign-in called `name` out of the list, and puts `first` at its head.
+    fn rewrite(&self, name: &str, first: Option<SignIn>) -> Result<()> {
+        let others = self.read()?.into_iter().filter(|other| other.endpoint != self.endpoint || other.name != name);
+        let list = List { version: VERSION, sign_in: first.into_iter().chain(others).collect() };
+        disk::write(&self.path(), Access::Private, toml::to_string(&list).map_err(Error::other)?)
+    }
+
+    /// All of them, the default first.
+    pub fn all(&self) -> Result<Vec<SignIn>> {
+        Ok(self.read()?.into_iter().filter(|sign_in| sign_in.endpoint == self.endpoint).collect())
+    }
+
+    pub fn named(&self, name: &str) -> Result<SignIn> {
+        let all = self.all()?;
+        all.iter().find(|sign_in| sign_in.name == name).cloned().ok_or_else(|| {
+            let otherwise = format!("`gander auth login --as {name}` makes it.");
+            Error::denied(format!("there is no sign-in named `{name}`")).advise(text::suggest(
+                name,
+                all.iter().map(|sign_in| sign_in.name.as_str()),
+                &otherwise,
+            ))
+        })
+    }
+
+    pub(super) fn user(&self, sign_in: &SignIn) -> Result<User> {
+        serde_json::from_str(&secrets::load(&self.folder, &sign_in.id, sign_in.storage)?)
+            .map_err(|_| Error::denied("the stored sign-in is damaged").advise("Run `gander auth login` again."))
+    }
+
+    /// The OAuth client of an earlier sign-in, so that its file is needed only once.
+    pub fn known_client(&self) -> Option<Client> {
+        Some(self.user(self.all().ok()?.first()?).ok()?.client)
+    }
+
+    /// Keeps `user` as the default sign-in, and says where its secret went.
+    pub(super) fn add(&self, name: &str, user: &User) -> Result<String> {
+        let (earlier, id) = (self.named(name).ok(), login::random_text()?);
+        let storage = secrets::store(&self.folder, &id, serde_json::to_string(user).map_err(Error::other)?)?;
+        let place = match storage {
+            Storage::Keyring => "Its secret is in the system's keyring.".into(),
+            Storage::File => format!(
+                "No keyring answered, so its secret is in a file that only you can read: {}",
+                secrets::file(&self.folder, &id).display()
+            ),
+        };
+        self.rewrite(name, Some(SignIn { name: name.to_owned(), storage, id, endpoint: self.endpoint.clone() }))?;
+        if let Some(earlier) = earlier {
+            secrets::forget(&self.folder, &earlier.id, earlier.storage);
+        }
+        Ok(format!("Signed in as `{name}`. {place}"))
+    }
+
+    pub fn make_default(&self, name: &str) -> Result<()> {
+        self.rewrite(name, Some(self.named(name)?))
+    }
+
+    /// Revokes a sign-in and forgets it. Returns whether Google revoked it; it may have been void already.
+    /// If Google cannot be reached, the sign-in is kept, so that it can still be revoked later.
+    pub async fn remove(&self, http: &Http, sign_in: &SignIn) -> Result<bool> {
+        let revoked = match self.user(sign_in) {
+            Ok(user) => grant::post(http, "revoke", &[("token", user.refresh_token.expose())], "").await.map(drop),
+            Err(error) => Err(error),
+        };
+        if let Some(error) = revoked.as_ref().err().filter(|error| error.kind == Kind::Unavailable) {
+            return Err(error.clone().advise("The sign-in is kept so that it can be revoked. Try again when online."));
+        }
+        self.rewrite(&sign_in.name, None)?;
+        secrets::forget(&self.folder, &sign_in.id, sign_in.storage);
+        Ok(revoked.is_ok())
+    }
+}

@@ -1,0 +1,108 @@
+//! `gander auth`.
+
+use std::{io, path::PathBuf};
+
+use clap::Subcommand;
+
+use super::{Context, output::print};
+use crate::{
+    auth::{Client, Login},
+    error::{Error, Result},
+    job::Freshness,
+    text,
+};
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Sign in with a browser. With --as, keep several sign-ins side by side
+    #[command(after_help = "Example:\n  gander auth login --client-secret client.json --as agency")]
+    Login {
+        /// The JSON file of an OAuth client of type Desktop. Needed only the first time
+        #[arg(long, value_name = "FILE")]
+        client_secret: Option<PathBuf>,
+        /// Only print the link
+        #[arg(long)]
+        no_browser: bool,
+    },
+    /// Say which credentials are in use, and whether they work
+    #[command(after_help = "Example:\n  gander auth status")]
+    Status,
+    /// Make a named sign-in the default
+    #[command(after_help = "Example:\n  gander auth use agency")]
+    Use { name: String },
+    /// Revoke the default sign-in, or the one named by --as, and forget it
+    #[command(after_help = "Example:\n  gander auth logout")]
+    Logout,
+}
+
+impl Command {
+    pub fn run(self, cx: &Context) -> Result<()> {
+        let http = cx.setup.http(cx.kind())?;
+        let sign_ins = cx.setup.sign_ins(&http);
+        match self {
+            Self::Login { client_secret, no_browser } => {
+                let client = client_secret.map(|path| Client::read(&path)).or_else(|| sign_ins.known_client().map(Ok));
+                let client = client.unwrap_or_else(|| {
+                    Err(Error::input("the first sign-in needs an OAuth client").advise(Login::CLIENT_HELP))
+                })?;
+                let login = Login::begin(http, client)?;
+                cx.console.say(format_args!(
+                    "Open this link and allow access:\n\n{}\n\n{}",
+                    login.link,
+                    Login::PASTE_HELP
+                ));
+                if !no_browser {
+                    login.open_browser();
+                }
+                let (paste, pasted) = tokio::sync::mpsc::unbounded_channel();
+                std::thread::spawn(move || {
+                    io::stdin().lines().map_while(io::Result::ok).try_for_each(|line| paste.send(line))
+                });
+                cx.console.say(cx.wait(login.finish(pasted, sign_ins, cx.setup.sign_in.clone()))?);
+                Ok(())
+            }
+            Self::Status => {
+                let authorizer = cx.setup.authorizer(http);
+                authorizer.identity()?;
+                let mut lines = vec![format!("Using {}.", authorizer.who())];
+                lines.extend(authorizer.quota_project().map(|project| format!("Quota project: {project}")));
+                for (n, sign_in) in sign_ins.all()?.iter().enumerate() {
+                    lines.push(format!(
+                        "Sign-in `{}`{}: its secret is in the {}",
+                        sign_in.name,
+                        if n == 0 { " (the default)" } else { "" },
+                        sign_in.storage
+                    ));
+                }
+                lines.iter().try_for_each(|line| print(format!("{}\n", text::visible(line))))?;
+                if cx.job.freshness != Freshness::Offline && authorizer.can_refresh() {
+                    cx.wait(authorizer.bearer(None))?;
+                    print("Google accepts these credentials.\n")?;
+                }
+                Ok(())
+            }
+            Self::Use { name } => sign_ins.make_default(&name),
+            Self::Logout => {
+                let chosen = cx
+                    .setup
+                    .sign_in
+                    .as_deref()
+                    .map_or_else(|| Ok(sign_ins.all()?.into_iter().next()), |name| sign_ins.named(name).map(Some));
+                let Some(sign_in) = chosen? else {
+                    cx.console.say("There is no stored sign-in.");
+                    return Ok(());
+                };
+                let effect = match cx.wait(sign_ins.remove(&http, &sign_in))? {
+                    true => {
+                        "Google has revoked this user's grant to every OAuth client of the same Cloud project, on other machines too."
+                    }
+                    false => {
+                        "It could not be revoked, and may have lapsed already: see https://myaccount.google.com/permissions."
+                    }
+                };
+                cx.console.say(format_args!("Signed out of `{}`. {effect}", sign_in.name));
+                Ok(())
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! `gander ls`, `fields` and `segments`.
+
+use clap::Args;
+
+use super::{Context, OutputArgs};
+use crate::{
+    error::Result,
+    model::{Field, Node, Segment, Table},
+};
+
+#[derive(Debug, Args)]
+pub struct Ls {
+    /// ACCOUNT[/PROPERTY[/PROFILE]], each an id, a name or ~all
+    path: Option<String>,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl Ls {
+    pub fn run(self, cx: &Context) -> Result<()> {
+        let path = self.path.unwrap_or_default().parse()?;
+        let (level, listing) = cx.wait(cx.engine()?.children(&path, &cx.job))?;
+        self.output.table(Table { notices: listing.notices, ..Node::table(level, &listing.nodes) }, cx)
+    }
+}
+
+#[derive(Debug, Args)]
+pub struct Fields {
+    /// A property or profile
+    target: String,
+    /// Words to look for in names and descriptions
+    words: Vec<String>,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl Fields {
+    pub fn run(self, cx: &Context) -> Result<()> {
+        let (engine, job) = (cx.engine()?, &cx.job);
+        let subject = cx.wait(async {
+            engine.subject(&engine.first_member(&engine.select(&self.target, job).await?, job).await?, job).await
+        })?;
+        let row = |field: &Field| {
+            let aliases = field.aliases.iter().map(|alias| alias.name.as_str()).collect::<Vec<_>>().join(" ");
+            [field.id.as_str(), field.kind(), &field.label, &field.category, &aliases, &field.description]
+                .map(str::to_owned)
+        };
+        let rows = subject.catalog.search(&self.words.join(" ")).into_iter().map(|field| row(field));
+        self.output
+            .table(Table::of_text(&["name", "kind", "label", "category", "other_names", "description"], rows), cx)
+    }
+}
+
+pub fn segments(output: &OutputArgs, cx: &Context) -> Result<()> {
+    output.table(Segment::table(&cx.wait(cx.engine()?.segments(&cx.job))?), cx)
+}

@@ -1,0 +1,54 @@
+//! `gander open`.
+
+use std::{num::NonZero, path::PathBuf};
+
+use clap::Args;
+
+use super::{Context, OutputArgs, query::QueryArgs};
+use crate::{
+    engine::Selection,
+    error::{Kind, Result},
+    model::Notice,
+    source::file::{Opening, Reading},
+    tui::Start,
+};
+
+#[derive(Debug, Args)]
+pub struct Open {
+    /// A CSV, TSV, xlsx, JSON or Atom file; - or nothing for standard input
+    #[arg(default_value = "-")]
+    file: PathBuf,
+    /// Which of the file's tables, counting from 1
+    #[arg(long, value_name = "N")]
+    table: Option<NonZero<usize>>,
+    #[command(flatten)]
+    query: QueryArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Open {
+    pub fn run(self, cx: &Context) -> Result<()> {
+        let (query, detail, n) = (self.query.parse()?, self.output.detail()?, self.table.map_or(1, NonZero::get));
+        let opening = Opening::new(self.file, self.reading)?;
+        let read = opening.read(&cx.job);
+        cx.console.end_progress();
+        // The explorer can ask what an ambiguous file means. Any other fault ends here.
+        let can_ask = read.as_ref().err().is_none_or(|error| matches!(error.kind, Kind::Ambiguous(_)));
+        if self.output.is_for_explorer() && can_ask {
+            read.iter().try_for_each(|workbook| workbook.table(n).map(drop))?;
+            return cx.explore(Start::File { opening, read, table: n, query });
+        }
+        let workbook = read?;
+        let (selection, count) = (Selection::one(workbook.table(n)?), workbook.tables().len());
+        let mut answer = cx.wait(cx.setup.engine_on(workbook).answer(&selection, &query, detail, &cx.job))?;
+        if count > 1 && self.table.is_none() {
+            answer
+                .table
+                .note(Notice::remark(format!("This is the first of {count} tables; --table N chooses another")));
+        }
+        self.output.answer(&answer, &selection.trail(), cx)
+    }
+}

@@ -1,0 +1,157 @@
+//! Where a command's table goes, and how it talks to the user meanwhile.
+
+use std::{
+    fmt::Display,
+    io::{self, BufWriter, IsTerminal, Write},
+    path::PathBuf,
+    sync::{Arc, Mutex, PoisonError},
+};
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::Context;
+use crate::{
+    disk::{self, Access},
+    engine::{Answer, Detail},
+    error::{Error, Kind, Result},
+    export::{self, Format, Options, Sheet},
+    job::{Freshness, Job, Progress},
+    model::{Notice, Table},
+    text,
+};
+
+/// Standard error: notices, errors and, on a terminal, a progress bar.
+#[derive(Clone, Default)]
+pub struct Console {
+    bar: Arc<Mutex<Option<ProgressBar>>>,
+}
+
+impl Console {
+    pub fn say(&self, message: impl Display) {
+        self.end_progress();
+        let _ = writeln!(io::stderr(), "{}", text::visible_except(&message.to_string(), |c| c == '\n'));
+    }
+
+    /// Says every notice that is more than routine.
+    pub fn note<'a>(&self, notices: impl IntoIterator<Item = &'a Notice>) {
+        notices
+            .into_iter()
+            .filter(|notice| !notice.is_routine())
+            .for_each(|notice| self.say(format_args!("note: {notice}")));
+    }
+
+    pub fn end_progress(&self) {
+        self.bar.lock().unwrap_or_else(PoisonError::into_inner).take().inspect(|bar| bar.finish_and_clear());
+    }
+
+    pub fn job(&self, freshness: Freshness) -> Job {
+        let console = self.clone();
+        Job::new(freshness, move |progress| match progress {
+            Progress::Retrying { .. } => console.say(format_args!("note: {progress}")),
+            Progress::Step { what, done, total } => {
+                let style = || {
+                    ProgressStyle::with_template("{msg} {bar:30} {percent}%")
+                        .unwrap_or_else(|_| ProgressStyle::default_bar())
+                };
+                let mut bar = console.bar.lock().unwrap_or_else(PoisonError::into_inner);
+                let bar = bar.get_or_insert_with(|| ProgressBar::new(total).with_style(style()));
+                bar.set_length(total.max(done));
+                bar.set_position(done);
+                bar.set_message(what);
+            }
+        })
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArgs {
+    /// The format [default: table on a terminal, csv in a pipe, or that of the file's extension]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write to this file, whole or not at all
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Do not put a ' before text that a spreadsheet would run as a formula
+    #[arg(long)]
+    raw: bool,
+    /// Start CSV or TSV with a byte-order mark, for Excel
+    #[arg(long)]
+    bom: bool,
+}
+
+impl OutputArgs {
+    /// Whether a person is looking, and has asked for no particular output.
+    pub fn is_for_explorer(&self) -> bool {
+        self.format.is_none() && self.output.is_none() && !self.raw && !self.bom && io::stdout().is_terminal()
+    }
+
+    fn file(&self) -> Option<&PathBuf> {
+        self.output.as_ref().filter(|path| path.as_os_str() != "-")
+    }
+
+    pub fn format(&self) -> Result<Format> {
+        let on_terminal = self.file().is_none() && io::stdout().is_terminal();
+        match (self.format, self.file()) {
+            (Some(Format::Xlsx), _) if on_terminal => {
+                Err(Error::input("a workbook cannot be shown on a terminal").advise("Add -o FILE.xlsx."))
+            }
+            (Some(format), _) => Ok(format),
+            (None, Some(path)) => Format::of(path),
+            (None, None) => Ok(if on_terminal { Format::Table } else { Format::Csv }),
+        }
+    }
+
+    /// How much of an answer the format shows. Asking also finds a bad format before any request is sent.
+    pub fn detail(&self) -> Result<Detail> {
+        Ok(if self.format()? == Format::Table { Detail::Trends } else { Detail::Rows })
+    }
+
+    pub fn options(&self, cx: &Context) -> Options {
+        let columns =
+            || crossterm::terminal::size().ok().map(|(columns, _)| columns.into()).filter(|&columns| columns > 0);
+        let width = (self.file().is_none() && io::stdout().is_terminal()).then(columns).flatten();
+        Options { raw: self.raw, bom: self.bom, width, ascii: cx.setup.config.ascii }
+    }
+
+    pub fn write_with(&self, fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
+        if let Some(path) = self.file() {
+            return disk::replace(path, Access::Usual, fill);
+        }
+        let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
+        fill(&mut out)?;
+        Ok(out.flush()?)
+    }
+
+    fn write(&self, sheet: &Sheet, cx: &Context) -> Result<()> {
+        let format = self.format()?;
+        let written = self.write_with(|out| export::write(sheet, format, self.options(cx), out));
+        cx.console.note(&sheet.table.notices);
+        written?;
+        match sheet.table.notices.iter().filter(|notice| matches!(notice, Notice::Failed { .. })).count() {
+            0 => Ok(()),
+            failed => Err(Error::new(
+                Kind::Partial,
+                format!("{} failed; the others were written", text::count(failed, "target")),
+            )),
+        }
+    }
+
+    /// Prints a listing.
+    pub fn table(&self, mut table: Table, cx: &Context) -> Result<()> {
+        table.note_all((cx.kind() == crate::model::SourceKind::Demo).then_some(Notice::Demo));
+        self.write(&Sheet::plain(&table), cx)
+    }
+
+    /// Prints the answer to a query on `subject`.
+    pub fn answer(&self, answer: &Answer, subject: &str, cx: &Context) -> Result<()> {
+        cx.console.note(&answer.baseline.map(|range| Notice::remark(format!("Compared with {range}"))));
+        self.write(&Sheet { table: &answer.table, trends: answer.trends.as_ref(), about: answer.about(subject) }, cx)
+    }
+}
+
+/// Prints text that is no table.
+pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    Ok(io::stdout().write_all(text.as_ref())?)
+}

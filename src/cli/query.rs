@@ -1,0 +1,154 @@
+//! `gander query`, `explore` and `realtime`, and the flags that make a query.
+
+use std::num::NonZero;
+
+use clap::Args;
+
+use super::{Context, OutputArgs};
+use crate::{
+    engine::Engine,
+    error::{Error, Result},
+    model::{Compare, DateRange, Filter, Notice, Query, RangeSpec, parse_day, split_list},
+    tui::Start,
+};
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Query")]
+pub struct QueryArgs {
+    /// Metrics, separated by commas. Old and new names both work
+    #[arg(short, long, value_name = "METRICS")]
+    metrics: Vec<String>,
+    /// Dimensions, separated by commas
+    #[arg(short, long, value_name = "DIMENSIONS")]
+    dimensions: Vec<String>,
+    /// Conditions such as 'country==Canada,country==Mexico;sessions>10', where , is OR and ; is AND
+    #[arg(short, long)]
+    filter: Vec<String>,
+    /// Columns to sort by; -sessions sorts descending
+    #[arg(short, long, allow_hyphen_values = true)]
+    sort: Vec<String>,
+    /// A segment's id, name or definition
+    #[arg(long, allow_hyphen_values = true)]
+    segment: Option<String>,
+    /// today, yesterday, 7d, week, month, quarter, year, mtd, ytd, last-month, 2025, 2025-03 or DATE..DATE [default: 28d]
+    #[arg(long, conflicts_with_all = ["start", "end"])]
+    range: Option<String>,
+    /// The first day
+    #[arg(long, value_name = "DATE")]
+    start: Option<String>,
+    /// The last day [default: today]
+    #[arg(long, value_name = "DATE", requires = "start")]
+    end: Option<String>,
+    /// Keep only the first N rows
+    #[arg(long, value_name = "N")]
+    limit: Option<NonZero<usize>>,
+    /// Keep only the N series with the largest first metric, each one whole
+    #[arg(long, value_name = "N")]
+    top: Option<NonZero<usize>>,
+    /// Leave the gaps in a time series
+    #[arg(long)]
+    no_backfill: bool,
+    /// Add each metric's earlier value and its change
+    #[arg(long, value_name = "WITH")]
+    compare: Option<Compare>,
+    /// Turn a dimension's values into columns
+    #[arg(long, value_name = "DIMENSION", allow_hyphen_values = true)]
+    pivot: Option<String>,
+    /// Add a calculated metric
+    #[arg(long, value_name = "NAME=FORMULA", allow_hyphen_values = true)]
+    calc: Vec<String>,
+    /// Split the range until Google stops sampling, where that is exact
+    #[arg(long)]
+    unsampled: bool,
+}
+
+impl QueryArgs {
+    /// The query as given: `-d date` means days, however long the range.
+    pub fn parse(&self) -> Result<Query> {
+        let list = |given: &[String]| given.iter().flat_map(|list| split_list(list)).collect::<Vec<_>>();
+        let filters = self.filter.iter().map(|text| text.parse::<Filter>()).collect::<Result<Vec<_>>>()?;
+        let range = match (&self.range, self.start.as_deref().map(parse_day).transpose()?, &self.end) {
+            (Some(range), ..) => Some(range.parse()?),
+            (_, Some(start), Some(end)) if end != "today" => {
+                Some(RangeSpec::Fixed(DateRange::new(start, parse_day(end)?)?))
+            }
+            (_, start, _) => start.map(RangeSpec::Since),
+        };
+        Ok(Query {
+            metrics: list(&self.metrics),
+            dimensions: list(&self.dimensions),
+            calc: self.calc.iter().map(|calc| calc.parse()).collect::<Result<_>>()?,
+            filter: Filter { groups: filters.into_iter().flat_map(|filter| filter.groups).collect() },
+            sort: list(&self.sort).iter().map(|sort| sort.parse()).collect::<Result<_>>()?,
+            segment: self.segment.clone(),
+            range,
+            limit: self.limit.map(NonZero::get),
+            top: self.top.map(NonZero::get),
+            compare: self.compare,
+            pivot: self.pivot.clone(),
+            no_backfill: self.no_backfill,
+            unsampled: self.unsampled,
+            fixed_grain: !self.dimensions.is_empty(),
+        })
+    }
+}
+
+/// Answers `query` on `target` and prints it, with one more notice if there is one.
+pub fn print(
+    engine: &Engine,
+    target: &str,
+    query: &Query,
+    notice: Option<Notice>,
+    output: &OutputArgs,
+    cx: &Context,
+) -> Result<()> {
+    let detail = output.detail()?;
+    let (selection, mut answer) = cx.wait(async {
+        let selection = engine.select(target, &cx.job).await?;
+        let answer = engine.answer(&selection, query, detail, &cx.job).await?;
+        Ok::<_, Error>((selection, answer))
+    })?;
+    answer.table.note_all(notice);
+    output.answer(&answer, &selection.trail(), cx)
+}
+
+#[derive(Debug, Args)]
+pub struct Run {
+    /// A property or profile: its path, id or unique name. With ~all, every match
+    target: String,
+    #[command(flatten)]
+    pub query: QueryArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl Run {
+    pub fn run(self, cx: &Context) -> Result<()> {
+        let query = self.query.parse()?;
+        print(&cx.engine()?, &self.target, &query, None, &self.output, cx)
+    }
+
+    pub fn run_live(self, cx: &Context) -> Result<()> {
+        let query =
+            Query { metrics: vec!["activeUsers".into()], ..Query::default() }.overridden_by(self.query.parse()?);
+        print(&cx.engine()?.live()?, &self.target, &query, None, &self.output, cx)
+    }
+}
+
+#[derive(Debug, Args)]
+pub struct Explore {
+    /// A property or profile: its path, id or unique name. With ~all, every match
+    target: String,
+    #[command(flatten)]
+    query: QueryArgs,
+}
+
+impl Explore {
+    pub fn run(self, cx: &Context) -> Result<()> {
+        let mut query = self.query.parse()?;
+        if query.metrics.is_empty() && query.calc.is_empty() {
+            query = Query::sessions_by_day().overridden_by(query);
+        }
+        cx.explore(Start::Query { engine: cx.engine()?, target: self.target, query })
+    }
+}

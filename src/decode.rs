@@ -1,0 +1,131 @@
+//! Text from bytes, however they were saved. This is the one place that deals with encodings.
+
+use std::io::Read;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::error::{Error, Result};
+
+const SAMPLE: usize = 4096;
+
+/// The encoding that a byte-order mark, or the zero bytes of unmarked UTF-16, give away; and the mark's length.
+pub fn marked(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    let sample = &bytes[..bytes.len().min(SAMPLE)];
+    let zeros = |offset| sample.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    Encoding::for_bom(bytes).or(match (zeros(0), zeros(1)) {
+        (even, odd) if odd * 4 > sample.len() && even * 8 < odd => Some((UTF_16LE, 0)),
+        (even, odd) if even * 4 > sample.len() && odd * 8 < even => Some((UTF_16BE, 0)),
+        _ => None,
+    })
+}
+
+/// The encoding that an XML declaration names.
+fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let after = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    Encoding::for_label(after.split(|byte| b"'\"".contains(byte)).nth(1)?)
+}
+
+/// The likeliest code page of text that is not UTF-8.
+pub fn legacy(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let telling = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()).take(5000);
+    telling.for_each(|line| _ = detector.feed(&line[..line.len().min(1 << 16)], false));
+    detector.feed(b"\n", true);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// Decodes `bytes`, and names the code page if it had to be guessed.
+pub fn text_and_guess(mut bytes: Vec<u8>) -> Result<(String, Option<&'static str>)> {
+    let mark = marked(&bytes);
+    bytes.drain(..mark.map_or(0, |(_, length)| length));
+    let wide = mark.map(|(encoding, _)| encoding).filter(|&encoding| encoding != UTF_8);
+    let binary = || Error::input("it is binary, not text").advise("Check that it is the right file.");
+    if wide.is_none() && bytes.iter().take(SAMPLE).any(|&byte| byte == 0) {
+        return Err(binary());
+    }
+    let strictly = |encoding: &'static Encoding, bytes: &[u8]| {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(bytes).map(String::from);
+        text.ok_or_else(|| {
+            Error::input(format!("it is not valid {}, or is cut off", encoding.name()))
+                .advise("Save it again as UTF-8.")
+        })
+    };
+    let (text, guess) = match wide {
+        Some(encoding) => (strictly(encoding, &bytes)?, None),
+        None => match String::from_utf8(bytes) {
+            Ok(text) => (text, None),
+            Err(error) => {
+                let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
+                // Real UTF-8 before the fault means damage, which no code page would mend.
+                let is_damaged = bytes[..valid].iter().filter(|byte| !byte.is_ascii()).count() > 8;
+                let known = declared(bytes).filter(|&e| e != UTF_8).or((mark.is_some() || is_damaged).then_some(UTF_8));
+                let encoding = known.unwrap_or_else(|| legacy(bytes));
+                (strictly(encoding, bytes)?, known.is_none().then(|| encoding.name()))
+            }
+        },
+    };
+    let controls = text.bytes().take(SAMPLE).filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
+    if controls.count() * 16 > text.len().clamp(128, SAMPLE) { Err(binary()) } else { Ok((text, guess)) }
+}
+
+pub fn text(bytes: Vec<u8>) -> Result<String> {
+    text_and_guess(bytes).map(|(text, _)| text)
+}
+
+/// Turns a stream in a wide encoding into UTF-8 as it is read.
+pub struct Transcoder<R> {
+    input: R,
+    decoder: encoding_rs::Decoder,
+    ready: std::io::Cursor<Vec<u8>>,
+}
+
+impl<R: Read> Transcoder<R> {
+    pub fn new(input: R, encoding: &'static Encoding) -> Self {
+        Self { input, decoder: encoding.new_decoder_with_bom_removal(), ready: std::io::Cursor::default() }
+    }
+}
+
+impl<R: Read> Read for Transcoder<R> {
+    fn read(&mut self, out: &mut [u8]) -> std::io::Result<usize> {
+        while self.ready.position() as usize == self.ready.get_ref().len() {
+            let mut raw = [0; SAMPLE];
+            let read = self.input.read(&mut raw)?;
+            if read == 0 {
+                return Ok(0);
+            }
+            let mut text = String::with_capacity(4 * SAMPLE);
+            let _ = self.decoder.decode_to_string(&raw[..read], &mut text, false);
+            self.ready = std::io::Cursor::new(text.into_bytes());
+        }
+        self.ready.read(out)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_way_of_saving_gives_the_same_text() {
+        let clean = "Kampagne;Kosten\nZelte für alle;12\nGrößere Stiefel;3\n";
+        let wide = |to_bytes: fn(u16) -> [u8; 2], mark: &str| {
+            mark.encode_utf16().chain(clean.encode_utf16()).flat_map(to_bytes).collect()
+        };
+        for bytes in [
+            format!("\u{feff}{clean}").into_bytes(),
+            wide(u16::to_le_bytes, "\u{feff}"),
+            wide(u16::to_be_bytes, "\u{feff}"),
+            wide(u16::to_le_bytes, ""),
+            encoding_rs::WINDOWS_1252.encode(clean).0.into_owned(),
+        ] {
+            assert_eq!(text(bytes).unwrap(), clean);
+        }
+    }
+
+    #[test]
+    fn a_picture_is_not_text() {
+        assert!(text(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".to_vec()).unwrap_err().cause.contains("binary"));
+    }
+}

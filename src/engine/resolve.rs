@@ -1,0 +1,155 @@
+//! From typed paths to nodes.
+
+use serde::{Deserialize, Serialize};
+
+use super::Engine;
+use crate::{
+    error::{Error, Result},
+    job::Job,
+    model::{Level, Node, Path, SourceKind},
+    source::Listing,
+    text::{self, same_name},
+};
+
+/// What a query runs on: one property or profile, or with `~all` every one at some level below a node.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Selection {
+    pub node: Node,
+    /// How many `~all`s follow the node.
+    pub all: usize,
+}
+
+impl Selection {
+    pub fn one(node: Node) -> Self {
+        Self { node, all: 0 }
+    }
+
+    pub fn path(&self) -> Path {
+        Path { all: self.all, ..self.node.path() }
+    }
+
+    /// `Acme › ~all`.
+    pub fn trail(&self) -> String {
+        let names = self.node.lineage.iter().map(|named| named.name.as_str());
+        names.chain(std::iter::repeat_n("~all", self.all)).collect::<Vec<_>>().join(" › ")
+    }
+}
+
+/// The one node of `nodes` whose id, or else whose name, is `wanted`.
+fn pick(nodes: &[Node], wanted: &str) -> Result<Option<Node>> {
+    let id = wanted.trim_start_matches("ga:");
+    let tests: [&dyn Fn(&Node) -> bool; 3] =
+        [&|node| same_name(node.id(), id), &|node| node.name() == wanted, &|node| same_name(node.name(), wanted)];
+    let matches = tests
+        .iter()
+        .map(|test| nodes.iter().filter(|node| test(node)).collect::<Vec<_>>())
+        .find(|found| !found.is_empty());
+    match matches.as_deref() {
+        None => Ok(None),
+        Some([only]) => Ok(Some((*only).clone())),
+        Some(several) => {
+            let paths: Vec<_> = several.iter().map(|node| format!("{} ({})", node.path(), node.trail())).collect();
+            Err(Error::input(format!("`{wanted}` could mean {}", text::some_of(&paths, 5)))
+                .advise("Give the one that you mean by its path."))
+        }
+    }
+}
+
+fn unknown(what: &str, wanted: &str, among: &[Node], listing: &str) -> Error {
+    let names = among.iter().flat_map(|node| [node.name(), node.id()]);
+    Error::input(format!("there is no {what} `{wanted}`")).advise(text::suggest(
+        wanted,
+        names,
+        &format!("`gander ls{listing}` lists them."),
+    ))
+}
+
+impl Engine {
+    async fn walk(&self, steps: &[String], job: &Job) -> Result<Node> {
+        let mut node = Node::default();
+        for (step, level) in steps.iter().zip(Level::ALL) {
+            let children = self.list(&node, level, job).await?.nodes;
+            let listing = format!(" {}", node.path());
+            node = pick(&children, step)?.ok_or_else(|| unknown(level.name(), step, &children, listing.trim_end()))?;
+        }
+        Ok(node)
+    }
+
+    /// The children of whatever `path` matches, and their level.
+    pub async fn children(&self, path: &Path, job: &Job) -> Result<(Level, Listing)> {
+        let level = *Level::ALL.get(path.depth()).ok_or_else(|| too_deep(path))?;
+        Ok((level, self.list(&self.walk(&path.steps, job).await?, level, job).await?))
+    }
+
+    /// What a TARGET means: a path to a property or profile, or just its id or unique name.
+    pub async fn select(&self, target: &str, job: &Job) -> Result<Selection> {
+        let target = target.strip_prefix("properties/").unwrap_or(target);
+        let path: Path = target.parse()?;
+        match (path.steps.as_slice(), path.all) {
+            _ if path.depth() > Level::Profile.depth() => Err(too_deep(&path)),
+            ([], 0) => Err(Error::input("the target is empty").advise("`gander ls '~all'` lists the properties.")),
+            ([], 1) => Ok(Selection { node: Node::default(), all: 2 }),
+            ([only], 0) => self.find(only, job).await.map(Selection::one),
+            (steps, all) => match self.walk(steps, job).await {
+                Ok(node) => Ok(Selection { node, all }),
+                // A property may have a slash in its name: many are named after their address.
+                Err(error) => {
+                    let properties = self.list(&Node::default(), Level::Property, job).await.unwrap_or_default();
+                    pick(&properties.nodes, target)?.map(Selection::one).ok_or(error)
+                }
+            },
+        }
+    }
+
+    async fn find(&self, wanted: &str, job: &Job) -> Result<Node> {
+        const LISTING: &str = "`gander ls '~all'` lists the properties with their ids.";
+        let root = Node::default();
+        let mut seen = self.list(&root, Level::Property, job).await?.nodes;
+        if let Some(property) = pick(&seen, wanted)? {
+            return Ok(property);
+        }
+        let foreign = [("G-", "a measurement id"), ("UA-", "a Universal Analytics id"), ("GTM-", "a Tag Manager id")];
+        if let Some((_, what)) =
+            foreign.iter().find(|(prefix, _)| self.kind() == SourceKind::Ga4 && wanted.starts_with(prefix))
+        {
+            return Err(Error::input(format!("`{wanted}` is {what}, not a GA4 property id")).advise(LISTING));
+        }
+        let accounts = self.list(&root, Level::Account, job).await?.nodes;
+        let is_account = |account: &Node| {
+            Error::input(format!("`{wanted}` is an account, not a property"))
+                .advise(format!("`gander ls {0}` lists its properties, and `{0}/~all` queries them all.", account.id()))
+        };
+        if let Some(account) = accounts.iter().find(|account| account.id() == wanted && self.kind() == SourceKind::Ga4)
+        {
+            return Err(is_account(account));
+        }
+        let profiles = self.list(&root, Level::Profile, job).await?.nodes;
+        if let Some(profile) = pick(&profiles, wanted)? {
+            return Ok(profile);
+        }
+        seen.extend(profiles);
+        Err(pick(&accounts, wanted)?
+            .map_or_else(|| unknown("property or profile", wanted, &seen, " '~all'"), |account| is_account(&account)))
+    }
+
+    /// The properties or profiles that a selection stands for.
+    pub async fn members(&self, selection: &Selection, job: &Job) -> Result<Listing> {
+        match Level::ALL.get((selection.node.lineage.len() + selection.all).saturating_sub(1)) {
+            Some(&level) if selection.all > 0 => self.list(&selection.node, level, job).await,
+            _ => Ok(vec![selection.node.clone()].into()),
+        }
+    }
+
+    /// The first of [`Self::members`], for what needs one catalog or one currency.
+    pub async fn first_member(&self, selection: &Selection, job: &Job) -> Result<Node> {
+        self.members(selection, job).await?.nodes.into_iter().next().ok_or_else(|| nothing_in(selection))
+    }
+}
+
+pub(super) fn nothing_in(selection: &Selection) -> Error {
+    Error::input(format!("`{}` matches nothing", selection.path())).advise("`gander ls '~all'` lists the properties.")
+}
+
+fn too_deep(path: &Path) -> Error {
+    Error::input(format!("`{path}` goes below the profiles")).advise("A path is ACCOUNT[/PROPERTY[/PROFILE]].")
+}

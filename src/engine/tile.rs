@@ -1,0 +1,42 @@
+//! One report of a dashboard.
+
+use std::time::Duration;
+
+use super::{Answer, Detail, Engine, Selection};
+use crate::{
+    error::{Error, Result},
+    job::Job,
+    model::Query,
+    report::Library,
+};
+
+/// What a dashboard's reports have in common.
+#[derive(Clone, Debug)]
+pub struct Tiling {
+    pub library: Library,
+    pub selection: Selection,
+    pub page: Option<String>,
+    /// The range and the comparison.
+    pub shared: Query,
+    /// How long each report may take, with all its requests and retries.
+    pub patience: Duration,
+}
+
+impl Engine {
+    /// The title and the answer of the report called `name`. A slow or broken one fails alone.
+    pub async fn tile(&self, name: &str, tiling: &Tiling, detail: Detail, job: &Job) -> (String, Result<Answer>) {
+        let report = tiling.library.reports.get(name);
+        let title = report.as_ref().map_or(name, |report| &report.title).to_owned();
+        let answer = async {
+            let (query, notice) = report?.query_for(self.kind(), tiling.page.as_deref(), tiling.shared.clone())?;
+            let mut answer = self.answer(&tiling.selection, &query, detail, job).await?;
+            answer.table.note_all(notice);
+            Ok(answer)
+        };
+        let late = || {
+            Error::unavailable(format!("it timed out after {} s", tiling.patience.as_secs_f32()))
+                .advise("Try again, or raise --timeout.")
+        };
+        (title, tokio::time::timeout(tiling.patience, answer).await.unwrap_or_else(|_| Err(late())))
+    }
+}

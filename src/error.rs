@@ -1,0 +1,184 @@
+//! The one error type. Both front ends show the same cause and the same next step.
+
+use std::{fmt, io, path::Path};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What sort of thing went wrong, which decides the exit status and what the explorer offers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Other,
+    /// Bad usage, query or input file.
+    Input,
+    /// A file can be read in two ways, and only its owner knows which is meant.
+    Ambiguous(Ambiguity),
+    /// Not signed in, or not allowed.
+    Denied,
+    /// Quota, network or server.
+    Unavailable,
+    /// Some targets of a `~all` query failed, and the others were written.
+    Partial,
+    /// Whoever read the output has stopped reading.
+    ClosedPipe,
+}
+
+/// The question that a file leaves open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ambiguity {
+    DateOrder,
+    DecimalMark,
+}
+
+/// A failure, worded for the person at the keyboard.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{cause}")]
+pub struct Error {
+    pub kind: Kind,
+    pub cause: String,
+    /// What to try next.
+    pub advice: Option<String>,
+}
+
+impl Error {
+    pub fn new(kind: Kind, cause: impl fmt::Display) -> Self {
+        Self { kind, cause: cause.to_string(), advice: None }
+    }
+
+    pub fn other(cause: impl fmt::Display) -> Self {
+        Self::new(Kind::Other, cause)
+    }
+
+    pub fn input(cause: impl fmt::Display) -> Self {
+        Self::new(Kind::Input, cause)
+    }
+
+    pub fn denied(cause: impl fmt::Display) -> Self {
+        Self::new(Kind::Denied, cause)
+    }
+
+    pub fn unavailable(cause: impl fmt::Display) -> Self {
+        Self::new(Kind::Unavailable, cause)
+    }
+
+    /// A file that the user named cannot be read.
+    pub fn unreadable(path: &Path, error: &io::Error) -> Self {
+        Self::input(format!("cannot read {}: {error}", path.display())).advise("Check the path and its permissions.")
+    }
+
+    /// A file cannot be written.
+    pub fn unwritable(path: &Path, error: &io::Error) -> Self {
+        Self::other(format!("cannot write {}: {error}", path.display()))
+            .advise("Check that the folder exists, can be written to and has room.")
+    }
+
+    /// Something stored has a format version above the one that this build knows.
+    pub fn too_new(path: &Path, found: u32, known: u32) -> Self {
+        Self::input(format!("{} has format version {found}, newer than this gander's {known}", path.display()))
+            .advise("Upgrade gander. The file was not changed.")
+    }
+
+    /// Adds the next step.
+    pub fn advise(self, advice: impl fmt::Display) -> Self {
+        Self { advice: Some(advice.to_string()), ..self }
+    }
+
+    /// Adds the next step, unless there is one already.
+    pub fn or_advise(self, advice: impl fmt::Display) -> Self {
+        if self.advice.is_some() { self } else { self.advise(advice) }
+    }
+
+    /// Says where it happened.
+    pub fn within(self, place: impl fmt::Display) -> Self {
+        Self { cause: format!("{place}: {}", self.cause), ..self }
+    }
+
+    pub fn exit_status(&self) -> u8 {
+        match self.kind {
+            Kind::ClosedPipe => 0,
+            Kind::Other => 1,
+            Kind::Input | Kind::Ambiguous(_) => 2,
+            Kind::Denied => 3,
+            Kind::Unavailable => 4,
+            Kind::Partial => 5,
+        }
+    }
+
+    /// The cause and the next step as one paragraph.
+    pub fn in_full(&self) -> String {
+        match &self.advice {
+            Some(advice) if self.cause.contains('\n') => format!("{}\n{advice}", self.cause),
+            Some(advice) => format!("{}. {advice}", self.cause.trim_end_matches('.')),
+            None => self.cause.clone(),
+        }
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Self::new(if error.kind() == io::ErrorKind::BrokenPipe { Kind::ClosedPipe } else { Kind::Other }, error)
+    }
+}
+
+/// A mistake at a known place in one line of typed text: a filter or a formula.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{message}")]
+pub struct SyntaxError {
+    /// Byte offset into the text.
+    pub at: usize,
+    pub message: String,
+}
+
+impl SyntaxError {
+    pub fn new(at: usize, message: impl fmt::Display) -> Self {
+        Self { at, message: message.to_string() }
+    }
+
+    /// The error with its text and a caret under the place. `what` names the text.
+    pub fn shown_in(&self, what: &str, text: &str) -> Error {
+        const CONTEXT: usize = 60;
+        let position = text[..self.at].chars().count();
+        let before: String = text[..self.at].chars().skip(position.saturating_sub(CONTEXT)).collect();
+        let after: String = text[self.at..].chars().take(CONTEXT).collect();
+        let indent = " ".repeat(crate::text::width(&before));
+        Error::input(format!("{what}, position {}: {}\n  {before}{after}\n  {indent}^", position + 1, self.message))
+    }
+}
+
+/// Collects the faults of a file, so that they can be mended in one go.
+#[derive(Debug, Default)]
+pub struct Faults {
+    listed: Vec<String>,
+    count: usize,
+}
+
+impl Faults {
+    const MOST: usize = 10;
+
+    pub fn push(&mut self, fault: impl fmt::Display) {
+        self.count += 1;
+        if self.listed.len() < Self::MOST {
+            self.listed.push(fault.to_string());
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Whether further faults would go unlisted.
+    pub fn is_full(&self) -> bool {
+        self.count >= Self::MOST
+    }
+
+    pub fn listed(&self) -> &[String] {
+        &self.listed
+    }
+
+    /// An error that lists the faults under `headline`, if there are any.
+    pub fn check(&self, headline: &str, advice: &str) -> Result<()> {
+        if self.count == 0 {
+            return Ok(());
+        }
+        Err(Error::input(format!("{headline}:\n  {}", self.listed.join("\n  "))).advise(advice))
+    }
+}

@@ -1,0 +1,102 @@
+//! The table for people: aligned, formatted by type, with totals, and with a sparkline for each series.
+
+use std::io::Write;
+
+use super::{Options, Sheet, sparkline};
+use crate::{
+    analysis::Trends,
+    error::Result,
+    model::{Facet, Table},
+    text::{self, Align},
+};
+
+const GAP: &str = "  ";
+const NARROWEST_TEXT: usize = 16;
+
+pub fn write(sheet: &Sheet, options: Options, out: &mut dyn Write) -> Result<()> {
+    let mut line = |text: String| {
+        let text: String = if options.ascii { text.chars().map(sparkline::ascii).collect() } else { text };
+        writeln!(out, "{}", text.trim_end())
+    };
+    lines(sheet.table, options.width, &mut line)?;
+    if let Some(trends) = sheet.trends {
+        line(String::new())?;
+        sparklines(sheet.table, trends, options.width.unwrap_or(100), &mut line)?;
+    }
+    Ok(())
+}
+
+type Sink<'a> = dyn FnMut(String) -> std::io::Result<()> + 'a;
+
+fn lines(table: &Table, room: Option<usize>, line: &mut Sink) -> Result<()> {
+    let headings: Vec<String> = table.names().map(str::to_owned).collect();
+    let totals: Vec<String> = (0..table.columns()).map(|column| table.show_total(column)).collect();
+    let has_totals = !table.dimensions.is_empty() && table.rows() > 1 && table.has_totals();
+    let width = |column: usize| {
+        let cells = (0..table.rows()).map(|row| text::width(&table.show(row, column)));
+        cells.chain([text::width(&headings[column]), text::width(&totals[column])]).max().unwrap_or(0)
+    };
+    let mut widths: Vec<usize> = (0..table.columns()).map(width).collect();
+    // Numbers are never cut. Text is, the widest first, as far as the terminal needs.
+    let mut excess = (widths.iter().sum::<usize>() + GAP.len() * widths.len())
+        .saturating_sub(room.map_or(usize::MAX, |room| room + GAP.len()));
+    while let Some(widest) =
+        widths[..table.dimensions.len()].iter_mut().max().filter(|widest| excess > 0 && **widest > NARROWEST_TEXT)
+    {
+        (*widest, excess) = (*widest - 1, excess - 1);
+    }
+    let mut row_of = |cells: Vec<String>| {
+        let align = |column| if column < table.dimensions.len() { Align::Left } else { Align::Right };
+        line(
+            cells
+                .iter()
+                .enumerate()
+                .map(|(n, cell)| text::fit(cell, widths[n], align(n)))
+                .collect::<Vec<_>>()
+                .join(GAP),
+        )
+    };
+    let rule = || widths.iter().map(|&width| "─".repeat(width)).collect();
+    row_of(headings)?;
+    row_of(rule())?;
+    for row in 0..table.rows() {
+        row_of((0..table.columns()).map(|column| table.show(row, column)).collect())?;
+    }
+    if has_totals {
+        row_of(rule())?;
+        row_of(totals)?;
+    }
+    Ok(())
+}
+
+/// They come after the rows, where they are still on screen when a long table has scrolled by.
+fn sparklines(table: &Table, trends: &Trends, room: usize, line: &mut Sink) -> Result<()> {
+    let summary = &trends.summary;
+    for (n, metric) in table.metrics.iter().enumerate().filter(|(_, metric)| metric.facet == Facet::Value) {
+        let name = |series| if summary.dimensions.is_empty() { metric.name.clone() } else { trends.name(series) };
+        let figure = |series| summary.show(series, summary.dimensions.len() + n);
+        let widest = |cell: &dyn Fn(usize) -> String| {
+            (0..summary.rows()).map(|series| text::width(&cell(series))).max().unwrap_or(0)
+        };
+        let (name_width, figure_width) = (widest(&name).min(room / 3), widest(&figure));
+        if !summary.dimensions.is_empty() {
+            line(text::visible(&metric.name).into_owned())?;
+        }
+        for series in 0..summary.rows() {
+            let width = room.saturating_sub(name_width + figure_width + 2 * GAP.len()).min(trends.periods.len());
+            let marks = sparkline::marks(&trends.points(table, Some(series), n), width)
+                .into_iter()
+                .map(|mark| mark.0)
+                .collect();
+            line(
+                [
+                    text::fit(&name(series), name_width, Align::Left),
+                    text::fit(&figure(series), figure_width, Align::Right),
+                    marks,
+                ]
+                .join(GAP),
+            )?;
+        }
+    }
+    Ok(())
+}

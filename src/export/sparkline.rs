@@ -1,0 +1,83 @@
+//! A series in a row of characters.
+
+use crate::analysis::Point;
+
+const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+const ZERO: char = '·';
+const BELOW_ZERO: char = '▾';
+
+/// One character of a sparkline, and the point that it shows.
+pub type Mark = (char, Point);
+
+/// At most `width` marks, on a scale from zero to the largest value.
+///
+/// A zero is a dot, so that it differs from a small value, and a missing value is a blank. When there are more
+/// points than room, each mark shows the largest of its points, so that no spike is averaged away. When there is
+/// room to spare, every point is widened alike.
+pub fn marks(points: &[Point], width: usize) -> Vec<Mark> {
+    let top = points.iter().map(|point| point.value).fold(0.0, f64::max);
+    let length = length(points.len(), width);
+    let mark = |n: usize| {
+        let from = n * points.len() / length;
+        let covered = &points[from..((n + 1) * points.len() / length).max(from + 1)];
+        let known = covered.iter().filter(|point| !point.value.is_nan());
+        let point = *known.max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(&covered[0]);
+        let symbol = match point.value {
+            value if value > 0.0 => BARS[((value / top * 8.0).ceil() as usize).clamp(1, 8) - 1],
+            value if value < 0.0 => BELOW_ZERO,
+            0.0 => ZERO,
+            _ => ' ',
+        };
+        (symbol, point)
+    };
+    (0..length).map(mark).collect()
+}
+
+/// How many marks `periods` points make in `width` columns.
+pub fn length(periods: usize, width: usize) -> usize {
+    width.checked_div(periods).map_or(0, |each| if each == 0 { width } else { periods * each.min(4) })
+}
+
+/// The nearest ASCII character to one that gander draws with. Other characters stay as they are.
+pub fn ascii(symbol: char) -> char {
+    match symbol {
+        '▁'..='█' => ['_', ',', '-', '~', '=', '+', '*', '#'][symbol as usize - '▁' as usize],
+        '▉'..='▏' => '#',
+        '─' | '–' | '━' | '┄' => '-',
+        '│' | '┃' | '┊' => '|',
+        '┌'..='╋' | '╭'..='╰' => '+',
+        '·' | '…' | '░' => '.',
+        '▲' | '↑' => '^',
+        '▼' | '▾' | '↓' => 'v',
+        '▸' | '›' | '→' => '>',
+        '←' => '<',
+        '●' | '•' | '✓' | '\u{2801}'..='\u{28ff}' => '*',
+        '○' | '◦' => 'o',
+        '␀'..='␡' | '�' => '?',
+        other => other,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn line(values: &[f64], width: usize) -> String {
+        let points: Vec<_> = values.iter().map(|&value| Point { value, filled: false, provisional: false }).collect();
+        marks(&points, width).into_iter().map(|mark| mark.0).collect()
+    }
+
+    #[test]
+    fn it_starts_at_zero_and_tells_zero_from_little() {
+        assert_eq!(line(&[0.0, 0.1, f64::NAN, 50.0, 100.0], 9), "·▁ ▄█");
+        assert_eq!(line(&[99.0, 100.0], 5), "████");
+        assert_eq!(line(&[], 5) + &line(&[1.0], 0), "");
+    }
+
+    #[test]
+    fn a_spike_survives_squeezing() {
+        let mut values = [1.0; 365];
+        values[200] = 80.0;
+        assert_eq!(line(&values, 10), "▁▁▁▁▁█▁▁▁▁");
+    }
+}

@@ -1,0 +1,29 @@
+//! A terminal explorer for Google Analytics.
+//!
+//! gander's interface for programs is its command line. The library exposes that and nothing else, so that
+//! everything inside is free to change. `docs/architecture.md` is the map.
+
+mod analysis;
+mod auth;
+mod cli;
+mod config;
+mod cost;
+mod decode;
+mod disk;
+mod engine;
+mod error;
+mod export;
+mod home;
+mod job;
+mod model;
+mod net;
+mod remote;
+mod report;
+mod source;
+mod sqlite;
+#[cfg(test)]
+mod testing;
+mod text;
+mod tui;
+
+pub use cli::run;

@@ -1,0 +1,122 @@
+//! Dimensions and metrics, as a catalog describes them.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Formula, Grain, TimeField, Unit};
+
+/// What adding a metric over rows gives, which also decides what an absent row means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Rollup {
+    /// Counts and amounts: they add up, and an absent row is 0.
+    Sum,
+    /// Users and sessions: one may stand in several rows, so a sum is too high. An absent row is 0.
+    Distinct,
+    /// Rates, averages and rolling windows: they do not add up, and an absent row has no value.
+    Rate,
+}
+
+/// Whether a field labels rows or measures them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Role {
+    Text,
+    Time(TimeField),
+    Metric(Unit, Rollup),
+}
+
+impl Role {
+    /// The role of the dimension with this API name.
+    pub fn dimension(name: &str) -> Self {
+        TimeField::named(name).map_or(Self::Text, Self::Time)
+    }
+
+    /// Reads the `kind` column of the field tables in `assets`.
+    pub fn from_asset(kind: &str) -> Self {
+        match kind {
+            "count" => Self::Metric(Unit::Count, Rollup::Sum),
+            "distinct" => Self::Metric(Unit::Count, Rollup::Distinct),
+            "ratio" => Self::Metric(Unit::Decimal, Rollup::Rate),
+            "fraction" => Self::Metric(Unit::Fraction, Rollup::Rate),
+            "percent" => Self::Metric(Unit::Percent, Rollup::Rate),
+            "seconds" => Self::Metric(Unit::Seconds, Rollup::Sum),
+            "distinct-seconds" => Self::Metric(Unit::Seconds, Rollup::Distinct),
+            "mean-seconds" => Self::Metric(Unit::Seconds, Rollup::Rate),
+            "money" => Self::Metric(Unit::Money, Rollup::Sum),
+            "mean-money" => Self::Metric(Unit::Money, Rollup::Rate),
+            _ => Self::Text,
+        }
+    }
+}
+
+/// Another name for a field. One that starts with `ga:` is what the field was called in Universal Analytics.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Alias {
+    pub name: String,
+    /// How the field differs from what the name used to mean, where it does.
+    pub difference: Option<String>,
+}
+
+impl Alias {
+    pub fn exact(name: impl Into<String>) -> Self {
+        Self { name: name.into(), difference: None }
+    }
+}
+
+/// One entry of a catalog.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Field {
+    /// The name that the source knows it by.
+    pub id: String,
+    /// Its everyday name.
+    pub label: String,
+    pub role: Role,
+    pub category: String,
+    pub description: String,
+    pub aliases: Vec<Alias>,
+    /// Said whenever the field is used, because its name misleads.
+    pub caution: Option<String>,
+    /// Set for a metric that the engine works out from others, and that the source never sees.
+    pub formula: Option<Formula>,
+}
+
+impl Field {
+    pub fn new(id: impl Into<String>, label: impl Into<String>, role: Role) -> Self {
+        let (id, label, category, description) = (id.into(), label.into(), String::new(), String::new());
+        Self { id, label, role, category, description, aliases: Vec::new(), caution: None, formula: None }
+    }
+
+    pub fn about(self, category: impl Into<String>, description: impl Into<String>) -> Self {
+        Self { category: category.into(), description: description.into(), ..self }
+    }
+
+    /// A field from the first six columns of a table in `assets`: id, label, kind, category, aliases, description.
+    pub fn from_asset([id, label, kind, category, aliases, description]: [&str; 6]) -> Self {
+        let aliases = aliases.split_whitespace().map(Alias::exact).collect();
+        Self { aliases, ..Self::new(id, label, Role::from_asset(kind)).about(category, description) }
+    }
+
+    /// The time dimensions that follow from periods of `grain`.
+    pub fn calendar(grain: Grain) -> impl Iterator<Item = Self> {
+        let following = TimeField::ALL.into_iter().filter(move |(.., time)| time.follows(grain));
+        following.map(|(id, label, time)| Self::new(id, label, Role::Time(time)).about("Time", ""))
+    }
+
+    pub fn is_metric(&self) -> bool {
+        matches!(self.role, Role::Metric(..))
+    }
+
+    pub fn time(&self) -> Option<TimeField> {
+        match self.role {
+            Role::Time(time) => Some(time),
+            _ => None,
+        }
+    }
+
+    pub fn grain(&self) -> Option<Grain> {
+        self.time()?.grain()
+    }
+
+    /// `metric` or `dimension`.
+    pub fn kind(&self) -> &'static str {
+        if self.is_metric() { "metric" } else { "dimension" }
+    }
+}

@@ -1,0 +1,77 @@
+//! Interned text: each distinct value of a column is stored once, in one buffer.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// A set of strings, each known by a code: its place in the order of arrival.
+#[derive(Clone, Debug, Default)]
+pub struct Labels {
+    text: String,
+    /// Where each label ends in `text`.
+    ends: Vec<usize>,
+    codes: HashTable<u32>,
+}
+
+fn slice<'a>(text: &'a str, ends: &[usize], code: u32) -> &'a str {
+    let code = code as usize;
+    &text[code.checked_sub(1).map_or(0, |before| ends[before])..ends[code]]
+}
+
+impl Labels {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn get(&self, code: u32) -> &str {
+        slice(&self.text, &self.ends, code)
+    }
+
+    pub fn code(&self, label: &str) -> Option<u32> {
+        self.codes.find(FxBuildHasher.hash_one(label), |&code| self.get(code) == label).copied()
+    }
+
+    /// The code of `label`, which is added if it is new.
+    pub fn intern(&mut self, label: &str) -> u32 {
+        self.code(label).unwrap_or_else(|| {
+            let code = self.ends.len() as u32;
+            self.text.push_str(label);
+            self.ends.push(self.text.len());
+            let hash_of = |&code: &u32| FxBuildHasher.hash_one(slice(&self.text, &self.ends, code));
+            self.codes.insert_unique(hash_of(&code), code, hash_of);
+            code
+        })
+    }
+
+    /// The labels in order of their codes.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        (0..self.len() as u32).map(|code| self.get(code))
+    }
+
+    /// For each code, the place of its label in natural order.
+    pub fn ranks(&self) -> Vec<u32> {
+        let mut sorted: Vec<u32> = (0..self.len() as u32).collect();
+        sorted.sort_unstable_by(|&a, &b| crate::text::natural_order(self.get(a), self.get(b)));
+        let mut ranks = vec![0; sorted.len()];
+        (0..).zip(sorted).for_each(|(rank, code)| ranks[code as usize] = rank);
+        ranks
+    }
+}
+
+impl Serialize for Labels {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.iter())
+    }
+}
+
+impl<'de> Deserialize<'de> for Labels {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut labels = Self::default();
+        for label in Vec::<String>::deserialize(deserializer)? {
+            labels.intern(&label);
+        }
+        Ok(labels)
+    }
+}

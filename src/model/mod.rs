@@ -1,0 +1,50 @@
+//! The words that everything else speaks: hierarchy, fields, queries, time and tables. Nothing here does I/O.
+
+mod catalog;
+mod field;
+mod filter;
+mod formula;
+mod hierarchy;
+mod labels;
+mod notice;
+pub mod old_names;
+mod query;
+mod range;
+mod request;
+mod table;
+mod time;
+mod unit;
+
+pub use catalog::Catalog;
+pub use field::{Alias, Field, Role, Rollup};
+pub use filter::{Filter, Operator, Term, Test, escape, portable_regex};
+pub use formula::{Arithmetic, Formula, Step};
+pub use hierarchy::{Level, Node, Path, Segment, SourceKind, Target};
+pub use labels::Labels;
+pub use notice::{Notice, Quota};
+pub use query::{Calc, Compare, Query, Sort, split_list};
+pub use range::{Clock, DateRange, RangeSpec, parse_day};
+pub use request::Request;
+pub use table::{Cell, Dimension, Facet, MISSING, Metric, Table};
+pub use time::{DatePart, Grain, TimeField, midnight};
+pub use unit::{Total, Unit, plain};
+
+/// Makes a type that has `Display` and `FromStr` serialize as its text.
+macro_rules! serde_as_text {
+    ($($type:ty),+) => {$(
+        impl serde::Serialize for $type {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let parsed = String::deserialize(deserializer)?.parse();
+                parsed.map_err(|error: crate::error::Error| serde::de::Error::custom(error.in_full()))
+            }
+        }
+    )+};
+}
+
+serde_as_text!(Calc, Filter, Formula, RangeSpec, Sort);

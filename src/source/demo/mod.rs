@@ -1,0 +1,166 @@
+//! The demo: a local store of made-up hits, which go through the same import as anyone's.
+//!
+//! A property's hits are generated when it is first asked about, and topped up to today on later days.
+
+mod traffic;
+
+use std::{
+    path::PathBuf,
+    sync::{Arc, LazyLock, Mutex, PoisonError},
+};
+
+use async_trait::async_trait;
+use chrono::{Days, Months};
+use serde::Deserialize;
+
+use super::{
+    Listing, Source, Traits, below,
+    local::{self, Input, Local, Property, Settings},
+};
+use crate::{
+    cost::{Ledger, Operation, Upload},
+    error::{Error, Result},
+    home::Home,
+    job::{Job, blocking},
+    model::{Catalog, Clock, DateRange, Level, Node, Notice, Request, Segment, SourceKind, Table, Target},
+    text,
+};
+
+/// Goes up whenever the generated traffic changes, so that old days are not mixed with new.
+const VERSION: u32 = 1;
+const MONTHS: u32 = 25;
+const SPEND: &str = "ads";
+
+#[derive(Deserialize)]
+struct Site {
+    account: String,
+    name: String,
+    sessions: f64,
+    pages: Vec<String>,
+    funnel: Vec<String>,
+    countries: Vec<String>,
+    settings: Settings,
+}
+
+/// Each site with its property's id.
+static SITES: LazyLock<Vec<(String, Property, Site)>> = LazyLock::new(|| {
+    #[derive(Deserialize)]
+    struct Sites {
+        site: Vec<Site>,
+    }
+    let sites: Sites =
+        toml::from_str(include_str!("../../../assets/demo.toml")).expect("a test reads the demo's sites");
+    let property = |site: &Site| Property {
+        account: site.account.clone(),
+        name: site.name.clone(),
+        settings: site.settings.clone(),
+    };
+    sites.site.into_iter().map(|site| (text::slug(&site.name), property(&site), site)).collect()
+});
+
+fn nodes() -> Vec<Node> {
+    local::hierarchy(SITES.iter().map(|(id, property, _)| (id.as_str(), property)))
+}
+
+/// The demo source.
+#[derive(Clone)]
+pub struct Demo {
+    folder: PathBuf,
+    local: Local,
+    clock: Clock,
+    /// Held while a site is being generated, so that it is generated once.
+    generating: Arc<Vec<Mutex<()>>>,
+}
+
+impl Demo {
+    pub fn new(home: &Home, clock: Clock) -> Self {
+        let day = clock.as_of.map(|day| format!("-{day}")).unwrap_or_default();
+        let folder = Self::root(home).join(format!("v{VERSION}{day}"));
+        Self {
+            local: Local::new(folder.join("local")),
+            folder,
+            clock,
+            generating: Arc::new(SITES.iter().map(|_| Mutex::default()).collect()),
+        }
+    }
+
+    /// The folder that holds every demo store.
+    pub fn root(home: &Home) -> PathBuf {
+        home.cache.join("demo")
+    }
+
+    pub fn ledger(&self) -> Ledger {
+        Ledger::new(self.folder.join("cost.sqlite"))
+    }
+
+    /// The profile that shows gander at its best.
+    pub fn showcase() -> Node {
+        below(nodes(), &Node::default(), Level::Profile).nodes.swap_remove(0)
+    }
+
+    async fn prepare(&self, node: &Node, job: &Job) -> Result<()> {
+        let site = SITES.iter().position(|(id, ..)| node.id_at(Level::Property) == Some(id));
+        let site = site.ok_or_else(|| Error::input(format!("the demo has no {}", node.trail())))?;
+        let (this, job) = (self.clone(), job.clone());
+        blocking(move || this.catch_up(site, &job)).await
+    }
+
+    fn catch_up(&self, n: usize, job: &Job) -> Result<()> {
+        let _alone = self.generating[n].lock().unwrap_or_else(PoisonError::into_inner);
+        let (id, property, site) = &SITES[n];
+        let today = self.clock.now(site.settings.timezone).date();
+        let start = self.local.held(id)?.map_or(today - Months::new(MONTHS), |held| held.end + Days::new(1));
+        let (mut log, mut upload) = (String::new(), Upload { file: "demo".into(), ..Upload::default() });
+        for day in (DateRange { start, end: today }).days() {
+            upload.days.insert(Some(day), traffic::day(site, n as u64 + 1, day, &mut log));
+        }
+        if log.is_empty() {
+            return Ok(());
+        }
+        if n == 0 {
+            // Before the hits, whose last day is what says how far the demo has come.
+            let (ledger, target) = (
+                self.ledger(),
+                Target::described_by(below(nodes(), &Node::default(), Level::Property).nodes.swap_remove(0))?,
+            );
+            if ledger.linked_to(SourceKind::Demo, &target.node)?.is_empty() {
+                // Another gander may be adding it at this moment; if it is missing, loading says so.
+                let _ = ledger.add(SPEND, "Made-up search and social ads", SourceKind::Demo, &[target]);
+            }
+            upload.days.retain(|day, _| day.is_some_and(|day| chrono::Datelike::year(&day) >= 2005));
+            ledger.load(SPEND, Operation::Reset, &upload, today)?;
+        }
+        self.local.import(id, property, vec![Input::text("the demo", log)], false, job).map(drop)
+    }
+}
+
+#[async_trait]
+impl Source for Demo {
+    fn traits(&self) -> Traits {
+        Traits::local(SourceKind::Demo)
+    }
+
+    async fn list(&self, under: &Node, level: Level, _: &Job) -> Result<Listing> {
+        Ok(below(nodes(), under, level))
+    }
+
+    async fn target(&self, node: &Node, _: &Job) -> Result<Target> {
+        local::target_among(nodes(), node)
+    }
+
+    async fn catalog(&self, node: &Node, job: &Job) -> Result<Catalog> {
+        self.prepare(node, job).await?;
+        self.local.catalog(node, job).await
+    }
+
+    /// The engine has always asked for the catalog first, so the hits are there.
+    async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table> {
+        let mut table = self.local.run(target, request, job).await?;
+        table.note(Notice::Demo);
+        Ok(table)
+    }
+
+    async fn segments(&self, _: &Job) -> Result<Vec<Segment>> {
+        Ok(local::segments_of(SITES.iter().map(|(_, property, _)| property)))
+    }
+}

@@ -1,0 +1,209 @@
+//! Dates in any common spelling, and the range that a file states above its table.
+
+use std::sync::LazyLock;
+
+use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
+use regex::Regex;
+
+use crate::model::{DateRange, Grain};
+
+/// Which comes first in `03/04/2025`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum DateOrder {
+    /// Day first
+    Dmy,
+    /// Month first
+    Mdy,
+}
+
+/// How each month's name starts, in the languages that exports come in.
+const MONTHS: [&str; 12] = [
+    "jan ene gen oca led sty янв",
+    "feb fév fev şub úno lut фев",
+    "mar mär mrz maa mrt bře мар",
+    "apr avr abr nis dub kwi апр",
+    "may mai mag mei maj kvě мая май",
+    "jun juin giu haz června cze июн",
+    "jul juil lug tem července lip июл",
+    "aug aoû ago ağu srp sie авг",
+    "sep set eyl zář wrz сен",
+    "oct okt out ott eki říj paź окт",
+    "nov kas lis ноя",
+    "dec déc dez dic ara pro gru дек",
+];
+const FILLERS: [&str; 13] = ["t", "z", "utc", "de", "of", "st", "nd", "rd", "th", "年", "月", "日", "г"];
+
+/// A cell that is a moment or a month, under each order. The two agree unless the cell is ambiguous.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Dated {
+    day_first: Option<NaiveDateTime>,
+    month_first: Option<NaiveDateTime>,
+    /// Whether it names a month, with no day.
+    pub is_month: bool,
+}
+
+/// Splits off `14:30`, `2:30 PM` or Microsoft's `|14`.
+fn split_time(cell: &str) -> Option<(&str, NaiveTime)> {
+    if let Some((date, hour)) = cell.split_once('|') {
+        return Some((date, NaiveTime::from_hms_opt(hour.parse().ok()?, 0, 0)?));
+    }
+    let Some(colon) = cell.find(':') else { return Some((cell, NaiveTime::MIN)) };
+    let date = cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+    let clock = cell[date.len()..].to_lowercase();
+    let mut numbers =
+        clock.split(':').map(|part| part.split(|c: char| !c.is_ascii_digit()).next()?.parse::<u32>().ok());
+    let (hour, minute, second) = (numbers.next()??, numbers.next()??, numbers.next().flatten().unwrap_or(0));
+    let hour = match (clock.ends_with("am"), clock.ends_with("pm")) {
+        (false, false) => hour,
+        (_, afternoon) => hour % 12 + 12 * u32::from(afternoon),
+    };
+    Some((date, NaiveTime::from_hms_opt(hour, minute, second)?))
+}
+
+fn date(year: &str, month: &str, day: &str) -> Option<NaiveDate> {
+    let year = match (year.len(), year.parse::<i32>().ok()?) {
+        (2, short) => short + if short < 70 { 2000 } else { 1900 },
+        (4, year @ 1900..3000) => year,
+        _ => return None,
+    };
+    (month.len() <= 2 && day.len() <= 2)
+        .then(|| NaiveDate::from_ymd_opt(year, month.parse().ok()?, day.parse().ok()?))?
+}
+
+impl Dated {
+    pub fn read(cell: &str) -> Option<Self> {
+        let cell = cell.trim();
+        if cell.len() > 48 || !cell.starts_with(char::is_alphanumeric) {
+            return None;
+        }
+        let (text, time) = split_time(cell)?;
+        let numbers: Vec<&str> = text.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty()).collect();
+        let lower = text.to_lowercase();
+        let mut words: Vec<&str> = lower
+            .split(|c: char| !c.is_alphabetic())
+            .filter(|word| !word.is_empty() && !FILLERS.contains(word))
+            .collect();
+        let month_of =
+            |word: &str| MONTHS.iter().position(|starts| starts.split(' ').any(|start| word.starts_with(start)));
+        // A weekday may lead a whole date.
+        if text.starts_with(char::is_alphabetic) && words.len() + numbers.len() == 4 && text.contains(", ") {
+            words.remove(0);
+        }
+        let month = match words[..] {
+            [] => None,
+            // "Marketing 2025" is no month.
+            [word]
+                if word.chars().count() <= 10
+                    && (numbers.len() > 1 || word.chars().count() <= 5 || word.parse::<chrono::Month>().is_ok()) =>
+            {
+                Some((month_of(word)? + 1).to_string())
+            }
+            _ => return None,
+        };
+        let both = |day: Option<NaiveDate>| (day, day);
+        let (day_first, month_first) = match (month.as_deref(), &numbers[..]) {
+            (Some(month), [year]) => both(date(year, month, "1")),
+            (Some(month), [year, day]) if year.len() == 4 => both(date(year, month, day)),
+            (Some(month), [day, year]) => both(date(year, month, day)),
+            (None, [year, month] | [month, year]) if year.len() == 4 && text.contains(['-', '/', '年']) => {
+                both(date(year, month, "1"))
+            }
+            (None, [year, month, day]) if year.len() == 4 => both(date(year, month, day)),
+            // Nobody puts the month first between dots, and `1.2.10` is a version.
+            (None, [day, month, year]) if text.contains('.') => {
+                both(date(year, month, day).filter(|_| year.len() == 4 || month.len() == 2))
+            }
+            (None, [first, second, year]) if text.contains(['/', '-']) => {
+                (date(year, second, first), date(year, first, second))
+            }
+            _ => return None,
+        };
+        let is_month = numbers.len() + usize::from(month.is_some()) == 2;
+        let [day_first, month_first] = [day_first, month_first].map(|day| Some(day?.and_time(time)));
+        day_first.or(month_first).map(|_| Self { day_first, month_first, is_month })
+    }
+
+    pub fn at(self, order: DateOrder) -> Option<NaiveDateTime> {
+        if order == DateOrder::Dmy { self.day_first } else { self.month_first }
+    }
+
+    pub fn is_ambiguous(self) -> bool {
+        self.day_first != self.month_first
+    }
+}
+
+/// `20250309` or `2025030914`, if it is a plausible day.
+pub fn compact(grain: Grain, cell: &str) -> Option<NaiveDateTime> {
+    grain.parse(cell.trim()).filter(|at| (1990..2200).contains(&at.year()))
+}
+
+/// The range in the lines above a table: two dates in one line, or a start in one and an end in another.
+pub fn stated_range(notes: &[String]) -> Option<DateRange> {
+    static DATE: LazyLock<Regex> = LazyLock::new(|| {
+        let word = r"[^\x00-\x40\x5b-\x60\x7b-\x7f]{3,10}\.?";
+        let forms = format!(
+            r"[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}|[0-9]{{1,2}}[./][0-9]{{1,2}}[./][0-9]{{4}}|[0-9]{{1,2}}\.? (de )?{word} (de )?[0-9]{{4}}|{word} [0-9]{{1,2}}, [0-9]{{4}}|[0-9]{{8,}}"
+        );
+        Regex::new(&forms).expect("the pattern is fixed")
+    });
+    let range_in = |order: DateOrder| {
+        let day = |text: &str| Some(compact(Grain::Day, text).or_else(|| Dated::read(text)?.at(order))?.date());
+        let lines: Vec<Vec<NaiveDate>> =
+            notes.iter().map(|note| DATE.find_iter(note).filter_map(|found| day(found.as_str())).collect()).collect();
+        let singles = || {
+            lines.iter().zip(notes).filter(|(days, note)| days.len() == 1 && !note.to_lowercase().contains("generated"))
+        };
+        let (a, b) = match lines.iter().rfind(|days| days.len() == 2) {
+            Some(pair) => (pair[0], pair[1]),
+            None if singles().count() == 2 => (singles().next()?.0[0], singles().next_back()?.0[0]),
+            None => return None,
+        };
+        DateRange::new(a, b).ok()
+    };
+    match (range_in(DateOrder::Dmy), range_in(DateOrder::Mdy)) {
+        (Some(one), Some(other)) if one != other => None,
+        (one, other) => one.or(other),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn common_spellings_are_one_day() {
+        for cell in [
+            "2025-03-19",
+            "2025/3/19",
+            "19.03.25",
+            "19/03/2025",
+            "3/19/25",
+            "19 Mar 2025",
+            "March 19th, 2025",
+            "19-Mar-25",
+            "19 de março de 2025",
+            "Wed, Mar 19, 2025",
+            "2025年3月19日",
+            "2025-03-19T00:00:00Z",
+            "3/19/2025 12:00:00 AM",
+        ] {
+            let dated = Dated::read(cell).unwrap_or_else(|| panic!("{cell}"));
+            assert_eq!(dated.day_first.or(dated.month_first).unwrap().to_string(), "2025-03-19 00:00:00", "{cell}");
+        }
+        assert_eq!(["1.2.10", "Marketing 2025", "/2025/03/19", "8 Eyl - 14 Eyl", "12"].map(Dated::read), [None; 5]);
+    }
+
+    #[test]
+    fn ranges_are_found_in_titles() {
+        for notes in [
+            &["# 20250301-20250331"][..],
+            &["# Anfang: 20250301", "# Ende\u{a0}: 20250331"],
+            &["REPORT 1370029981335 (March 1, 2025-March 31, 2025)"],
+            &["Bericht", "1. März 2025 - 31. März 2025"],
+            &["Report Time: 3/1/2025,3/31/2025"],
+        ] {
+            let notes: Vec<String> = notes.iter().map(|&note| note.into()).collect();
+            assert_eq!(stated_range(&notes), Some(crate::testing::range("2025-03")), "{notes:?}");
+        }
+    }
+}

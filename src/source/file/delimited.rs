@@ -1,0 +1,121 @@
+//! CSV, TSV and their relatives.
+
+use std::{borrow::Cow, collections::HashMap};
+
+use csv::{Reader, ReaderBuilder, StringRecord};
+
+use super::grid::{Grid, Splitter};
+use crate::{
+    error::{Error, Result},
+    job::Job,
+    model::Dimension,
+};
+
+fn reader(text: &str, separator: u8) -> Reader<&[u8]> {
+    ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .buffer_capacity(1 << 16)
+        .from_reader(text.as_bytes())
+}
+
+/// The separator that splits most of the first lines, and splits them most evenly.
+fn detect_separator(text: &str) -> u8 {
+    let sample = &text[..text.floor_char_boundary(1 << 16)];
+    let score = |&separator: &u8| {
+        let mut widths: HashMap<usize, usize> = HashMap::new();
+        let records = reader(sample, separator).into_records().map_while(Result::ok).take(200);
+        records
+            .filter(|record| record.len() > 1 && !record[0].starts_with("# "))
+            .for_each(|record| *widths.entry(record.len()).or_default() += 1);
+        widths.values().sum::<usize>() + widths.values().max().unwrap_or(&0)
+    };
+    // The last of equals wins: a tab or a semicolon on every line is seldom there by chance.
+    [b'|', b',', b';', b'\t']
+        .into_iter()
+        .max_by_key(|separator| (score(separator), score(separator) == 0 && *separator == b','))
+        .unwrap_or(b',')
+}
+
+/// Calls `each` with every record's line, whether an empty line came before it, and its cells.
+pub fn records(text: &str, separator: u8, mut each: impl FnMut(u32, bool, &[&str], usize) -> Result<()>) -> Result<()> {
+    let (mut reader, mut record, bytes) = (reader(text, separator), StringRecord::new(), text.as_bytes());
+    let (mut line, mut start) = (0, 0);
+    while reader.read_record(&mut record).map_err(Error::input)? {
+        // The reader skips empty lines, and its position lies before them.
+        let (position_line, at) =
+            record.position().map_or((0, 0), |position| (position.line(), position.byte() as usize));
+        let skipped =
+            bytes[at..].iter().take_while(|byte| matches!(byte, b'\r' | b'\n')).filter(|&&byte| byte == b'\n').count();
+        let ends_previous = at > 0 && bytes[at - 1] == b'\r';
+        (line, start) = ((position_line as usize + skipped) as u32, at);
+        let mut few = [""; 32];
+        let cells: Cow<[&str]> = if record.len() <= few.len() {
+            few.iter_mut().zip(&record).for_each(|(slot, cell)| *slot = cell);
+            few[..record.len()].into()
+        } else {
+            record.iter().collect()
+        };
+        each(line, skipped > usize::from(ends_previous), &cells, at)?;
+    }
+    // An open quote swallows the rest of the file, so it is always in the last record.
+    let last = &text[start..];
+    let opens_quote = last.trim_start().starts_with('"') || last.contains(&format!("{}\"", char::from(separator)));
+    if opens_quote && last.bytes().filter(|&byte| byte == b'"').count() % 2 == 1 {
+        return Err(Error::input(format!("line {line} opens a quote that never closes"))
+            .advise("The file may be cut off. Save or download it again."));
+    }
+    Ok(())
+}
+
+pub fn grids(text: &str, job: &Job) -> Result<Vec<Grid>> {
+    let text: Cow<str> = if text.contains('\n') { text.into() } else { text.replace('\r', "\n").into() };
+    // Excel's hint. Its line stays, as an empty one, so that lines keep their numbers.
+    let hint = text.strip_prefix("sep=").and_then(|rest| Some((*rest.as_bytes().first()?, &rest[rest.find('\n')?..])));
+    let (separator, text) = hint.unwrap_or_else(|| (detect_separator(&text), &text));
+    let (mut splitter, mut widths) = (Splitter::default(), [(0, 0); 3]);
+    records(text, separator, |line, after_gap, cells, at| {
+        if after_gap {
+            splitter.gap();
+        }
+        if line % 50_000 == 0 {
+            job.step("Reading", at, text.len());
+        }
+        widths = [widths[1], widths[2], (line, if after_gap { usize::MAX } else { cells.len() })];
+        splitter.push(line, cells)
+    })?;
+    let mut grids = splitter.finish();
+    let [(_, earlier), (_, before), (line, last)] = widths;
+    let is_row = grids.last().is_some_and(|grid| {
+        grid.lines.last() == Some(&line) || last == 1 && !text.ends_with(['.', ')']) && grid.totals.is_none()
+    });
+    if last < before && (earlier == before || earlier == 0) && before != usize::MAX && is_row && !text.ends_with('\n') {
+        return Err(Error::input(format!("line {line} has {last} of {before} cells and no end: the file is cut off"))
+            .advise("Save or download it again."));
+    }
+    for grid in &mut grids {
+        grid.comma_separated = separator == b',';
+        grid.header.iter_mut().for_each(|name| *name = unguarded(name).to_owned());
+        (0..grid.header.len()).for_each(|column| clean(grid, column, text));
+    }
+    Ok(grids)
+}
+
+/// A cell without the apostrophe that kept a spreadsheet from running it.
+fn unguarded(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@', '/', '\t', '\r'])).unwrap_or(cell)
+}
+
+/// Drops guards, and padding unless the file put it in quotes.
+fn clean(grid: &mut Grid, column: usize, text: &str) {
+    let labels = &grid.columns[column].0;
+    let padded = labels.iter().find(|label| label.trim() != *label);
+    let keeps_padding = padded.is_some_and(|label| text.contains(&format!("{}\"", label.replace('"', "\"\""))))
+        && labels.iter().any(|label| label.trim() == label);
+    if (padded.is_some() && !keeps_padding) || labels.iter().any(|label| unguarded(label) != label) {
+        let mut cells: Dimension = grid.take_text(column);
+        cells.relabel(|label| unguarded(if keeps_padding { label } else { label.trim() }).to_owned());
+        grid.columns[column] = (std::sync::Arc::unwrap_or_clone(cells.labels), cells.codes);
+    }
+}

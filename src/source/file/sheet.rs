@@ -1,0 +1,192 @@
+//! One table of a file, queried like any other source.
+
+use crate::{
+    analysis::{matching_rows, regroup},
+    error::{Error, Result},
+    model::{Alias, Catalog, DateRange, Field, MISSING, Notice, Query, Request, Role, Rollup, Table, Total, old_names},
+    remote::Page,
+};
+
+/// The category of the fields that are really in the file.
+const COLUMN: &str = "Column";
+
+/// A typed table and the days that it covers.
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    pub table: Table,
+    /// The range that the file states, else its first to its last period.
+    pub span: Option<DateRange>,
+}
+
+impl Sheet {
+    pub(super) fn new(mut table: Table, stated: Option<DateRange>) -> Self {
+        let periods: Vec<DateRange> = table.axis().map_or_else(Vec::new, |(axis, grain)| {
+            table.dimensions[axis].periods().into_iter().flatten().map(|at| DateRange::period(grain, at)).collect()
+        });
+        // A title whose range the rows fall outside of was about something else.
+        let stated = stated.filter(|range| periods.iter().all(|period| period.intersect(*range).is_some()));
+        let several = table.rows() > 1;
+        for metric in
+            table.metrics.iter_mut().filter(|metric| metric.rollup == Rollup::Distinct && !metric.total.is_nan())
+        {
+            metric.total_is_sum = several && metric.total == Total::of(metric.values.iter().copied());
+        }
+        if table.dimensions.iter().any(|column| column.labels.code("(other)").is_some()) {
+            table.note(Notice::OtherRow);
+        }
+        Self { table, span: stated.or(periods.into_iter().reduce(DateRange::hull)) }
+    }
+
+    /// A saved reply, which may be one page of a longer report.
+    pub(super) fn of_page(Page { mut table, promised }: Page, stated: Option<DateRange>) -> Self {
+        table.notices.retain(|notice| !matches!(notice, Notice::Quota(_)));
+        if table.rows() < promised {
+            table.note(Notice::CutShort { shown: table.rows(), total: promised });
+        }
+        if table.names().any(|name| name == "dateRange") {
+            table.note(super::several_ranges());
+        }
+        Self::new(table, stated)
+    }
+
+    pub fn title(&self) -> String {
+        let [dimensions, metrics] = [0..self.table.dimensions.len(), self.table.dimensions.len()..self.table.columns()]
+            .map(|columns| {
+                crate::text::some_of(&columns.map(|n| self.table.label(n).to_owned()).collect::<Vec<_>>(), 2)
+            });
+        if dimensions.is_empty() || metrics.is_empty() {
+            dimensions + &metrics
+        } else {
+            format!("{metrics} by {dimensions}")
+        }
+    }
+
+    /// Its columns, also under their API names, and the time dimensions that follow from its periods.
+    pub fn catalog(&self) -> Catalog {
+        let dimensions =
+            self.table.dimensions.iter().map(|column| (&column.name, column.time.map_or(Role::Text, Role::Time)));
+        let metrics = self.table.metrics.iter().map(|column| (&column.name, Role::Metric(column.unit, column.rollup)));
+        let old_names: Vec<_> = old_names::all().collect();
+        let field = |(name, role): (&String, Role)| {
+            let squashed = match super::words::split(name).concat().as_str() {
+                "views" => "pageviews".to_owned(),
+                "page" => "pagePath".to_owned(),
+                other => other.to_owned(),
+            };
+            let mut field = Field::new(name, name, role).about(COLUMN, "");
+            field.aliases.extend(field.grain().map(|grain| Alias::exact(grain.dimension())));
+            if let Some(old) =
+                old_names.iter().find(|old| old.is_called(&squashed) || old.ga4.eq_ignore_ascii_case(&squashed))
+            {
+                field.aliases.extend(old.names().chain([old.ga4]).filter(|name| !name.is_empty()).map(Alias::exact));
+            }
+            field.aliases.push(Alias::exact(squashed));
+            field
+        };
+        let mut catalog: Catalog = dimensions.chain(metrics).map(field).collect();
+        for derived in self.table.axis().into_iter().flat_map(|(_, grain)| Field::calendar(grain)) {
+            if catalog.find(&derived.id).is_none() {
+                catalog.fields.push(derived.into());
+            }
+        }
+        catalog
+    }
+
+    pub fn run(&self, request: &Request) -> Result<Table> {
+        let whole = &self.table;
+        let mut keep = matching_rows(whole, &request.filter, request.range.start)?;
+        let mut notices = Vec::new();
+        if let Some(span) = self.span.filter(|span| *span != request.range) {
+            let (axis, grain) = whole.axis().ok_or_else(|| {
+                Error::input(format!("this table covers {span} as a whole, and has no column of dates"))
+                    .advise("Leave out the range and the comparison.")
+            })?;
+            let periods: Vec<_> =
+                whole.dimensions[axis].periods().into_iter().map(|at| Some(DateRange::period(grain, at?))).collect();
+            let overlap = |period: &Option<DateRange>| (*period)?.intersect(request.range);
+            keep.iter_mut()
+                .zip(&whole.dimensions[axis].codes)
+                .for_each(|(keep, &code)| *keep &= overlap(&periods[code as usize]).is_some());
+            if periods.iter().any(|period| {
+                overlap(period).is_some() && overlap(period) != period.and_then(|period| period.intersect(span))
+            }) {
+                notices.push(Notice::remark("The range cuts through the file's periods, which are counted whole"));
+            }
+            notices.extend((span.hull(request.range) != span).then_some(Notice::Holds(Some(span))));
+        }
+        let rows: Vec<u32> = (0..whole.rows() as u32).filter(|&row| keep[row as usize]).collect();
+        let is_whole = rows.len() == whole.rows();
+        let is_partial =
+            whole.notices.iter().any(|notice| matches!(notice, Notice::CutShort { .. } | Notice::Incomplete(_)));
+        let mut table =
+            Table::new(whole.dimensions.iter().map(|column| column.take(&rows)).collect(), Vec::new(), rows.len());
+        for given in
+            request.metrics.iter().filter_map(|field| whole.metrics.iter().find(|metric| metric.name == field.id))
+        {
+            let mut metric = given.with_values(rows.iter().map(|&row| given.values[row as usize]).collect());
+            if !is_whole || metric.total.is_nan() {
+                let adds_up = metric.rollup != Rollup::Rate || rows.len() == 1;
+                let has_ranges = whole.notices.contains(&super::several_ranges());
+                metric.total = if adds_up && !has_ranges { Total::of(metric.values.iter().copied()) } else { MISSING };
+                metric.total_is_sum = is_partial || (metric.rollup == Rollup::Distinct && rows.len() > 1);
+            }
+            table.metrics.push(metric);
+        }
+        table.currency.clone_from(&whole.currency);
+        table.note_all(whole.notices.iter().cloned().chain(notices));
+
+        let position = |field: &Field| whole.dimensions.iter().position(|column| column.name == field.id);
+        let asked: Option<Vec<usize>> = request.dimensions.iter().map(|field| position(field)).collect();
+        if let Some(asked) = asked.filter(|asked| asked.len() == whole.dimensions.len()) {
+            // Every column is asked for, so rows stay as they are, even where two have the same labels.
+            table.dimensions = asked.into_iter().map(|n| std::mem::take(&mut table.dimensions[n])).collect();
+            return Ok(table);
+        }
+        let mut merged = regroup(&table, &request.dimensions, request.range.start)?;
+        if merged.rows() < table.rows() {
+            label_merged(&mut merged, is_whole && !is_partial);
+        }
+        Ok(merged)
+    }
+}
+
+/// Says what adding rows together did to users, sessions and rates.
+fn label_merged(table: &mut Table, is_whole: bool) {
+    let (is_total, mut notices) = (table.dimensions.is_empty() && is_whole, Vec::new());
+    for metric in &mut table.metrics {
+        match metric.rollup {
+            _ if is_total && !metric.total.is_nan() && !metric.total_is_sum => metric.values = vec![metric.total],
+            Rollup::Sum => {}
+            Rollup::Distinct => {
+                metric.label += " (sum of rows)";
+                notices.push(format!("`{}` is a sum of rows, so it counts again whoever is in several", metric.name));
+            }
+            Rollup::Rate => notices.push(format!("`{}` is a rate, so it is left out where rows merge", metric.name)),
+        }
+    }
+    table.note_all(notices.into_iter().map(Notice::Remark));
+}
+
+/// With no columns named, a query means the whole table. With only dimensions, it means every metric that adds up.
+pub fn complete(query: &mut Query, catalog: &Catalog) -> Option<Notice> {
+    let (metrics, dimensions): (Vec<_>, Vec<_>) =
+        catalog.fields.iter().filter(|field| field.category == COLUMN).partition(|field| field.is_metric());
+    if !query.metrics.is_empty() || (!query.calc.is_empty() && !query.dimensions.is_empty()) {
+        return None;
+    }
+    if query.dimensions.is_empty() {
+        query.dimensions = dimensions.iter().map(|field| field.id.clone()).collect();
+    }
+    let regroups =
+        !dimensions.iter().all(|field| query.dimensions.iter().any(|name| catalog.find(name) == Some(field)));
+    let (rates, kept): (Vec<_>, Vec<_>) =
+        metrics.into_iter().partition(|field| regroups && matches!(field.role, Role::Metric(_, Rollup::Rate)));
+    query.metrics = kept.iter().map(|field| field.id.clone()).collect();
+    let rates: Vec<String> = rates.iter().map(|field| field.id.clone()).collect();
+    (!rates.is_empty()).then(|| {
+        Notice::remark(format!(
+            "Left out, because rates do not add up: {}. --adds-up names a column that does",
+            rates.join(", ")
+        ))
+    })
+}

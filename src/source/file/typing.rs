@@ -1,0 +1,223 @@
+//! From cells to dimensions and metrics.
+
+use std::collections::HashSet;
+
+use super::{
+    Reading, Sheet,
+    conventions::Conventions,
+    grid::Grid,
+    numbers::{self, Affix, Numeral},
+    periods,
+    words::{self, Class},
+};
+use crate::{
+    error::{Error, Result},
+    model::{Dimension, MISSING, Metric, Notice, Role, Rollup, Table, TimeField, Total, Unit},
+    source::{ga4, gdata},
+};
+
+pub fn sheet(mut grid: Grid, conventions: Conventions, reading: &Reading) -> Result<Sheet> {
+    if let Some((line, cells)) = grid.ragged.first() {
+        return Err(Error::input(format!("line {line} has {cells} cells, but the header has {}", grid.header.len()))
+            .advise("Put quotes around a cell that holds the separator."));
+    }
+    if grid.header.iter().skip(1).all(|name| {
+        Numeral::read(name)
+            .is_some_and(|numeral| !(1990.0..2100.0).contains(&numeral.value(conventions.mark).unwrap_or(0.0)))
+    }) && grid.header.len() == 2
+    {
+        return Err(Error::input("its first row holds a number, so it is not a header")
+            .advise("Add a row that names the columns."));
+    }
+    let (mut table, mut settings) = (Table::new(Vec::new(), Vec::new(), grid.rows()), Vec::new());
+    let skipped = name_columns(&mut grid);
+    for column in (0..grid.header.len()).filter(|column| !skipped.contains(column)) {
+        let name = grid.header[column].clone();
+        let periods = if reading.makes_metric(&name) { None } else { periods::read(&grid, column, conventions.order)? };
+        if let Some((grain, periods)) = periods {
+            let (mut cells, mut periods) = (grid.take_text(column), periods.into_iter());
+            cells.relabel(|label| periods.next().flatten().map_or_else(|| label.to_owned(), |at| grain.label(at)));
+            table.dimensions.push(Dimension { time: Some(TimeField::Period(grain)), ..cells });
+        } else if let Some((metric, currency)) = metric(&grid, column, conventions, reading)? {
+            grid.columns[column] = Default::default();
+            table.currency = table.currency.or(currency.map(str::to_owned));
+            if words::classify(&name) == Class::Setting { settings.push(metric) } else { table.metrics.push(metric) }
+        } else {
+            let time = TimeField::named(&name.replace(' ', "")).filter(|time| time.grain().is_none());
+            table.dimensions.push(Dimension { time, ..grid.take_text(column) });
+        }
+    }
+    table.metrics.extend(settings);
+    let stated = table
+        .dimensions
+        .iter()
+        .find(|column| column.name.to_lowercase().starts_with("currency") && column.labels.len() == 1);
+    table.currency =
+        table.currency.or(stated.and_then(|column| numbers::currency_code(column.labels.get(0))).map(str::to_owned));
+    demote_unrelated_times(&mut table, grid.range);
+
+    let rows = table.rows();
+    let first_count = table.metrics.iter().find(|metric| metric.rollup == Rollup::Sum && metric.unit == Unit::Count);
+    let falls_short =
+        first_count.is_some_and(|metric| Total::of(metric.values.iter().copied()) < metric.total * 0.999 - 1.0);
+    match grid.matched.filter(|&total| total > rows) {
+        Some(total) => table.note(Notice::CutShort { shown: rows, total }),
+        None if falls_short => table
+            .note(Notice::Incomplete("The file holds only the top rows: they add up to less than its total".into())),
+        None => {}
+    }
+    let is_sampled = |note: &String| note.contains("contain sampled data") && !note.contains("not contain");
+    table.note_all(grid.notes.iter().any(is_sampled).then_some(Notice::Sampled(None)));
+    Ok(Sheet::new(table, grid.range))
+}
+
+/// Gives every column a name of its own. Returns those to drop: unnamed ones that are empty or only count the rows.
+fn name_columns(grid: &mut Grid) -> Vec<usize> {
+    let (mut seen, mut skipped) = (HashSet::new(), Vec::new());
+    for (n, (name, (labels, _))) in grid.header.iter_mut().zip(&grid.columns).enumerate() {
+        if name.is_empty() || name.starts_with("Unnamed: ") {
+            let counts_rows = labels.len() == grid.lines.len()
+                && n == 0
+                && labels.iter().all(|cell| cell.parse::<u64>().is_ok_and(|n| n < 10_000_000));
+            skipped.extend((counts_rows || labels.iter().all(str::is_empty)).then_some(n));
+            *name = format!("column {}", n + 1);
+        }
+        if !seen.insert(name.clone()) {
+            *name = format!("{name} {}", n + 1);
+        }
+    }
+    skipped
+}
+
+/// A second column of dates, such as a campaign's start, is a label and says nothing of the row's period.
+fn demote_unrelated_times(table: &mut Table, range: Option<crate::model::DateRange>) {
+    let is_hinted = |column: &Dimension| matches!(words::classify(&column.name), Class::Time(_));
+    let candidates = table.dimensions.iter().enumerate().filter(|(_, column)| column.grain().is_some());
+    let Some((axis, _)) = candidates.min_by_key(|(_, column)| (!is_hinted(column), column.grain())) else { return };
+    let axis = table.dimensions[axis].clone();
+    let (periods, grain) = (axis.periods(), axis.grain());
+    let origin =
+        range.map(|range| range.start).or(periods.iter().flatten().min().map(|at| at.date())).unwrap_or_default();
+    for column in table.dimensions.iter_mut().filter(|column| column.name != axis.name) {
+        let Some((time, grain)) = column.time.zip(grain) else { continue };
+        let expected: Vec<_> = periods.iter().map(|at| at.map(|at| time.label(at, origin))).collect();
+        let agrees = |(&period, &own): (&u32, &u32)| {
+            expected[period as usize]
+                .as_ref()
+                .is_none_or(|label| label.trim_start_matches('0') == column.labels.get(own).trim_start_matches('0'))
+        };
+        let is_clock = time == TimeField::Part(crate::model::DatePart::Hour)
+            && column.labels.iter().all(|label| label.parse::<u8>().is_ok());
+        if !(is_clock || (time.follows(grain) && axis.codes.iter().zip(&column.codes).all(agrees))) {
+            column.time = None;
+        }
+    }
+}
+
+/// The column as a metric, with the currency that it names. `None` if it is a dimension.
+fn metric(
+    grid: &Grid,
+    column: usize,
+    conventions: Conventions,
+    reading: &Reading,
+) -> Result<Option<(Metric, Option<&'static str>)>> {
+    let (name, (labels, codes)) = (&grid.header[column], &grid.columns[column]);
+    let (class, forced) = (words::classify(name), reading.makes_metric(name));
+    let known = name.starts_with("ga:").then(|| gdata::CATALOG.find(name)).flatten().map(|field| field.role);
+    let is_label =
+        matches!(class, Class::Label) || (matches!(class, Class::Time(_)) && !name.to_lowercase().contains("time"));
+    let is_dimension =
+        known.map_or(is_label || grid.typed_as_text.contains(&column), |role| !matches!(role, Role::Metric(..)));
+    if !forced && (is_dimension || reading.makes_dimension(name)) {
+        return Ok(None);
+    }
+    let (mut values, mut affix, mut numerals, mut strays) =
+        (Vec::with_capacity(labels.len()), Affix::None, 0, Vec::new());
+    for cell in labels.iter() {
+        let numeral = Numeral::read(cell);
+        let is_clock = |numeral: &Numeral| {
+            numeral.affix == Affix::Duration && cell.len() <= 5 && !words::mentions(name, Class::Duration)
+        };
+        if !forced
+            && numeral
+                .as_ref()
+                .is_some_and(|numeral| (numeral.is_code() && class == Class::Unknown) || is_clock(numeral))
+        {
+            return Ok(None);
+        }
+        match numeral.and_then(|numeral| Some((numeral.value(conventions.mark)?, numeral.affix))) {
+            Some((value, own)) => {
+                values.push(value);
+                numerals += 1;
+                affix = if affix == Affix::None { own } else { affix };
+            }
+            None if numbers::is_blank(cell) => values.push(MISSING),
+            None if strays.len() > numerals + 20 && !forced => return Ok(None),
+            None => strays.push(cell),
+        }
+    }
+    let is_measure = known.is_some() || !matches!(class, Class::Unknown | Class::Time(_) | Class::Setting);
+    if let Some(cell) = strays.first() {
+        // One slip must not quietly turn a column of numbers into text.
+        let fault = || {
+            Error::input(format!("`{cell}` (line {}, column `{name}`) is not a number", grid.line_of(column, cell)))
+                .advise(format!("Mend that cell, check --decimal, or give --as-dimension '{name}'."))
+        };
+        return if forced || (is_measure && numerals >= strays.len()) { Err(fault()) } else { Ok(None) };
+    }
+    let is_placeholders = labels.iter().any(|cell| cell.contains(char::is_alphabetic));
+    if numerals == 0
+        && !forced
+        && (is_placeholders
+            || !(is_measure || labels.len() == 1 && labels.get(0).is_empty() && column > 0 && class == Class::Setting))
+    {
+        return Ok(None);
+    }
+    let (unit, rollup) = match known {
+        Some(Role::Metric(unit, rollup)) => (unit, rollup),
+        _ => measure(name, class, affix, &values),
+    };
+    let total = grid.totals.as_ref().and_then(|totals| Numeral::read(&totals[column])?.value(conventions.mark));
+    let metric = Metric {
+        values: codes.iter().map(|&code| values[code as usize]).collect(),
+        total: total.unwrap_or(MISSING),
+        ..Metric::new(name, unit, if reading.adds_up(name) { Rollup::Sum } else { rollup })
+    };
+    let in_heading = name.rsplit_once('(').and_then(|(_, end)| numbers::currency_code(end.trim_end_matches(')')));
+    Ok(Some((metric, if let Affix::Money(sign) = affix { numbers::currency_code(sign) } else { in_heading })))
+}
+
+/// What a column of numbers measures. One that is not recognised, and is neither whole nor money, is taken for a rate.
+fn measure(name: &str, class: Class, affix: Affix, values: &[f64]) -> (Unit, Rollup) {
+    let all = |holds: fn(f64) -> bool| values.iter().all(|&value| value.is_nan() || holds(value));
+    let api_name = name.strip_suffix("_previous").unwrap_or(name);
+    let is_window = matches!(ga4::metric_role(api_name, ""), Role::Metric(Unit::Count, Rollup::Rate))
+        || name.contains("7-day")
+        || name.contains("28-day");
+    let is_count = ["keyEvents", "eventValue", "conversions"]
+        .iter()
+        .any(|known| api_name.replace(' ', "").to_lowercase().starts_with(&known.to_lowercase()));
+    let rollup = match class {
+        Class::Rate | Class::Setting => Rollup::Rate,
+        _ if is_window || affix == Affix::Percent => Rollup::Rate,
+        Class::Distinct => Rollup::Distinct,
+        Class::Money | Class::Count | Class::Duration => Rollup::Sum,
+        _ if name.to_lowercase() == "page value" || affix == Affix::Duration => Rollup::Rate,
+        _ if is_count || matches!(affix, Affix::Money(_)) || all(|value| value.fract() == 0.0) => Rollup::Sum,
+        _ => Rollup::Rate,
+    };
+    let unit = match affix {
+        Affix::Percent => Unit::Percent,
+        Affix::Money(_) => Unit::Money,
+        Affix::Duration => Unit::Seconds,
+        Affix::None if name.ends_with("_change") => Unit::Change,
+        Affix::None if words::mentions(name, Class::Duration) => Unit::Seconds,
+        Affix::None if class == Class::Money => Unit::Money,
+        Affix::None if rollup != Rollup::Rate || is_window => Unit::Count,
+        Affix::None if name.to_lowercase().contains("rate") && all(|value| (0.0..=1.0).contains(&value)) => {
+            Unit::Fraction
+        }
+        Affix::None => Unit::Decimal,
+    };
+    (unit, rollup)
+}

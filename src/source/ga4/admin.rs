@@ -1,0 +1,143 @@
+//! The hierarchy, from the Admin API.
+
+use futures_util::{StreamExt, stream};
+use serde_json::Value;
+
+use crate::{
+    error::{Error, Result},
+    job::Job,
+    model::{Level, Node, Notice},
+    remote::{Call, Remote},
+    source::{Listing, PROPERTIES_AT_ONCE, below},
+};
+
+/// 200,000 items, which no account has: past it, the server is going round in circles.
+const MOST_PAGES: usize = 1000;
+
+async fn get(remote: &Remote, path: &[&str], query: &[(&str, &str)], job: &Job) -> Result<Value> {
+    let url = remote.http.endpoint.url("analyticsadmin.googleapis.com", &[&["v1beta"], path].concat(), query);
+    let checked = |body: Vec<u8>| Ok(super::parse::<Value>(&body)?.to_string());
+    super::parse(remote.fetch(Call::get(url), job, checked).await?.value.as_bytes())
+}
+
+/// Every item of a listing, whose key is the last part of its path. A short page is not the end.
+async fn items(remote: &Remote, path: &[&str], filter: Option<&str>, job: &Job) -> Result<Vec<Value>> {
+    let (mut items, mut token) = (Vec::new(), None::<String>);
+    for _ in 0..MOST_PAGES {
+        let query = [Some(("pageSize", "200")), Some("filter").zip(filter), Some("pageToken").zip(token.as_deref())];
+        let page = get(remote, path, &query.into_iter().flatten().collect::<Vec<_>>(), job).await?;
+        items.extend(path.last().and_then(|key| page[key].as_array()).into_iter().flatten().cloned());
+        match page["nextPageToken"].as_str() {
+            None | Some("") => return Ok(items),
+            Some(next) => token = Some(next.to_owned()),
+        }
+    }
+    Err(Error::unavailable(format!("a listing did not end within {MOST_PAGES} pages")).advise("Check the endpoint."))
+}
+
+fn text<'a>(item: &'a Value, pointer: &str) -> &'a str {
+    item.pointer(pointer).and_then(Value::as_str).unwrap_or("")
+}
+
+/// The child of `parent` whose resource name and display name are at these places in `item`.
+fn child(parent: &Node, item: &Value, resource: &str, name: &str) -> Node {
+    parent.child(text(item, resource).rsplit('/').next().unwrap_or(""), text(item, name))
+}
+
+/// `WEB_DATA_STREAM` as `web`.
+fn in_words(constant: &str) -> String {
+    constant.trim_start_matches("PROPERTY_TYPE_").trim_end_matches("_DATA_STREAM").replace('_', " ").to_lowercase()
+}
+
+fn add_settings(node: Node, property: &Value) -> Node {
+    node.with("time_zone", text(property, "/timeZone")).with("currency", text(property, "/currencyCode"))
+}
+
+/// `node` with its property's time zone and currency among its details.
+pub async fn with_settings(remote: &Remote, node: &Node, job: &Job) -> Result<Node> {
+    if node.detail("time_zone").is_some() {
+        return Ok(node.clone());
+    }
+    let property = get(remote, &["properties", node.id_at(Level::Property).unwrap_or("")], &[], job).await?;
+    Ok(add_settings(node.clone(), &property))
+}
+
+pub async fn list(remote: &Remote, under: &Node, level: Level, job: &Job) -> Result<Listing> {
+    if (under.level(), level) == (Some(Level::Account), Level::Property) {
+        let properties = items(remote, &["properties"], Some(&format!("parent:accounts/{}", under.id())), job).await?;
+        let node = |item: &Value| {
+            add_settings(
+                child(under, item, "/name", "/displayName").with("type", in_words(text(item, "/propertyType"))),
+                item,
+            )
+        };
+        return Ok(properties.iter().map(node).collect::<Vec<_>>().into());
+    }
+    if under.level() >= Some(Level::Property) {
+        return Ok(below(
+            within_property(remote, &under.ancestor(Level::Property.depth()), level, job).await?,
+            under,
+            level,
+        ));
+    }
+    let summaries = summaries(remote, job).await?;
+    if level <= Level::Property {
+        return Ok(below(summaries, under, level));
+    }
+    let properties = below(summaries, under, Level::Property).nodes;
+    let (total, mut listing, mut first_error) = (properties.len(), Listing::default(), None);
+    let ask = |property: Node| async move { (within_property(remote, &property, level, job).await, property) };
+    let mut replies = stream::iter(properties).map(ask).buffered(PROPERTIES_AT_ONCE).enumerate();
+    while let Some((n, (reply, property))) = replies.next().await {
+        job.step("Listing properties", n + 1, total);
+        match reply {
+            Ok(nodes) => listing.nodes.extend(nodes),
+            Err(error) => {
+                listing.notices.push(Notice::failed(&property, &error));
+                first_error.get_or_insert(error);
+            }
+        }
+    }
+    first_error.filter(|_| listing.notices.len() == total).map_or(Ok(listing), Err)
+}
+
+/// Every account and property. One listing holds them all.
+async fn summaries(remote: &Remote, job: &Job) -> Result<Vec<Node>> {
+    let mut nodes = Vec::new();
+    for summary in items(remote, &["accountSummaries"], None, job).await? {
+        let account = child(&Node::default(), &summary, "/account", "/displayName");
+        let properties = summary["propertySummaries"].as_array().map_or(&[][..], Vec::as_slice);
+        let property = |item| {
+            child(&account, item, "/property", "/displayName").with("type", in_words(text(item, "/propertyType")))
+        };
+        nodes.extend(properties.iter().map(property));
+        nodes.push(account.with("properties", properties.len()));
+    }
+    Ok(nodes)
+}
+
+/// A property's streams, or their goals. Key events belong to the property, so each stream has all of them.
+async fn within_property(remote: &Remote, property: &Node, level: Level, job: &Job) -> Result<Vec<Node>> {
+    let stream = |item: &Value| {
+        child(property, item, "/name", "/displayName")
+            .with("type", in_words(text(item, "/type")))
+            .with("url", text(item, "/webStreamData/defaultUri"))
+            .with("measurement_id", text(item, "/webStreamData/measurementId"))
+            .with(
+                "app",
+                [text(item, "/androidAppStreamData/packageName"), text(item, "/iosAppStreamData/bundleId")].concat(),
+            )
+    };
+    let streams: Vec<Node> =
+        items(remote, &["properties", property.id(), "dataStreams"], None, job).await?.iter().map(stream).collect();
+    if level == Level::Profile {
+        return Ok(streams);
+    }
+    let events = items(remote, &["properties", property.id(), "keyEvents"], None, job).await?;
+    let goal = |stream: &Node, item: &Value| {
+        child(stream, item, "/name", "/eventName")
+            .with("counting", in_words(text(item, "/countingMethod")))
+            .with("metric", format!("keyEvents:{}", text(item, "/eventName")))
+    };
+    Ok(streams.iter().flat_map(|stream| events.iter().map(|item| goal(stream, item))).collect())
+}

@@ -1,0 +1,70 @@
+//! A request in the Data API's JSON.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use crate::model::{DatePart, Field, Level, Node, Operator, Request, Sort, Term, TimeField, portable_regex};
+
+/// The fields and filters, which is all that a compatibility check takes.
+pub fn fields(request: &Request, node: &Node) -> Value {
+    let names = |fields: &[Arc<Field>]| fields.iter().map(|field| json!({"name": field.id})).collect::<Value>();
+    let mut body = json!({"dimensions": names(&request.dimensions), "metrics": names(&request.metrics)});
+    let stream = node.id_at(Level::Profile).map(|id| text_filter("streamId", "EXACT", id));
+    for (key, filter, more) in [("dimensionFilter", &request.filter, stream), ("metricFilter", &request.having, None)] {
+        let groups = filter.groups.iter().filter_map(|group| joined("orGroup", group.iter().map(term).collect()));
+        if let Some(expression) = joined("andGroup", groups.chain(more).collect()) {
+            body[key] = expression;
+        }
+    }
+    body
+}
+
+/// All of a report but its dates and its page.
+pub fn report(request: &Request, node: &Node) -> Value {
+    let mut body = fields(request, node);
+    body["orderBys"] = request.stable_order().iter().map(order).collect();
+    body["returnPropertyQuota"] = json!(true);
+    if !request.metrics.is_empty() {
+        body["metricAggregations"] = json!(["TOTAL"]);
+    }
+    body
+}
+
+fn joined(group: &str, mut parts: Vec<Value>) -> Option<Value> {
+    if parts.len() > 1 { Some(json!({group: {"expressions": parts}})) } else { parts.pop() }
+}
+
+/// Google ignores letter case unless told otherwise, even in an exact match.
+fn text_filter(field: &str, match_type: &str, value: &str) -> Value {
+    let test = json!({"matchType": match_type, "value": value, "caseSensitive": match_type == "EXACT"});
+    json!({"filter": {"fieldName": field, "stringFilter": test}})
+}
+
+fn term(term: &Term<Arc<Field>>) -> Value {
+    let id = &term.field.id;
+    let numeric = |operation: &str| {
+        let test = json!({"operation": operation, "value": {"doubleValue": term.number()}});
+        json!({"filter": {"fieldName": id, "numericFilter": test}})
+    };
+    let positive = match term.operator {
+        Operator::Is | Operator::IsNot if term.field.is_metric() => numeric("EQUAL"),
+        Operator::Is | Operator::IsNot => text_filter(id, "EXACT", &term.value),
+        Operator::Contains | Operator::Lacks => text_filter(id, "CONTAINS", &term.value),
+        Operator::Matches | Operator::Avoids => text_filter(id, "PARTIAL_REGEXP", &portable_regex(&term.value)),
+        Operator::AtLeast => numeric("GREATER_THAN_OR_EQUAL"),
+        Operator::AtMost => numeric("LESS_THAN_OR_EQUAL"),
+        Operator::Above => numeric("GREATER_THAN"),
+        Operator::Below => numeric("LESS_THAN"),
+    };
+    if term.operator.is_negated() { json!({"notExpression": positive}) } else { positive }
+}
+
+fn order(sort: &Sort<Arc<Field>>) -> Value {
+    if sort.field.is_metric() {
+        return json!({"metric": {"metricName": sort.field.id}, "desc": sort.descending});
+    }
+    // Hours may come unpadded.
+    let kind = if sort.field.time() == Some(TimeField::Part(DatePart::Hour)) { "NUMERIC" } else { "ALPHANUMERIC" };
+    json!({"dimension": {"dimensionName": sort.field.id, "orderType": kind}, "desc": sort.descending})
+}

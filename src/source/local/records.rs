@@ -1,0 +1,125 @@
+//! Cutting an input stream into records: lines, or the objects of a JSON array, plain or gzipped.
+
+use std::io::{self, BufRead, BufReader, Read};
+
+use crate::decode;
+
+/// The largest real event is some tens of kilobytes.
+const LONGEST: usize = 4 << 20;
+
+/// One line or one object.
+pub struct Record {
+    pub line: u64,
+    /// Its bytes, or why it is no record at all.
+    pub content: Result<Vec<u8>, &'static str>,
+}
+
+/// The records of one input.
+pub struct Records<'a> {
+    input: BufReader<Box<dyn Read + 'a>>,
+    line: u64,
+    /// Whether records end at a closing brace rather than at the end of a line.
+    braced: bool,
+    in_array: bool,
+    after_return: bool,
+}
+
+fn buffered<'a>(input: impl Read + 'a) -> BufReader<Box<dyn Read + 'a>> {
+    BufReader::with_capacity(1 << 18, Box::new(input))
+}
+
+impl<'a> Records<'a> {
+    pub fn new(input: impl Read + 'a) -> io::Result<Self> {
+        let mut input = buffered(input);
+        if input.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
+            input = buffered(flate2::bufread::MultiGzDecoder::new(input));
+        }
+        if let Some((encoding, _)) = decode::marked(input.fill_buf()?) {
+            input = buffered(decode::Transcoder::new(input, encoding));
+        }
+        let start = input.fill_buf()?.trim_ascii_start();
+        let first_line = start.split(|byte| b"\r\n".contains(byte)).next().unwrap_or(start);
+        let braced = start.starts_with(b"[") || first_line.trim_ascii() == b"{";
+        Ok(Self { input, line: 1, braced, in_array: false, after_return: false })
+    }
+
+    fn count_line(line: &mut u64, after_return: &mut bool, byte: u8) {
+        *line += u64::from(byte == b'\r' || (byte == b'\n' && !*after_return));
+        *after_return = byte == b'\r';
+    }
+
+    fn next_line(&mut self) -> io::Result<Option<Record>> {
+        let (line, mut bytes) = (self.line, Vec::new());
+        loop {
+            let buffer = self.input.fill_buf()?;
+            let (end, at_end) = (memchr::memchr2(b'\n', b'\r', buffer), buffer.is_empty());
+            let taken = end.unwrap_or(buffer.len());
+            if bytes.len() <= LONGEST {
+                bytes.extend_from_slice(&buffer[..taken]);
+            }
+            self.after_return &= taken == 0;
+            end.into_iter().for_each(|end| Self::count_line(&mut self.line, &mut self.after_return, buffer[end]));
+            self.input.consume(taken + usize::from(end.is_some()));
+            if end.is_some() || at_end {
+                let is_last = at_end && bytes.is_empty();
+                return Ok((!is_last).then_some(Record {
+                    line,
+                    content: if bytes.len() > LONGEST { Err("it is longer than 4 MiB") } else { Ok(bytes) },
+                }));
+            }
+        }
+    }
+
+    fn next_object(&mut self) -> io::Result<Option<Record>> {
+        let (mut line, mut bytes, mut depth, mut in_string, mut escaped) = (self.line, Vec::new(), 0_u32, false, false);
+        loop {
+            let buffer = self.input.fill_buf()?;
+            let (mut used, mut outcome) = (0, None);
+            if buffer.is_empty() {
+                let is_cut = std::mem::take(&mut self.in_array) || depth > 0;
+                return Ok(is_cut.then_some(Record { line: self.line, content: Err("the file is cut off") }));
+            }
+            for &byte in buffer {
+                used += 1;
+                Self::count_line(&mut self.line, &mut self.after_return, byte);
+                match byte {
+                    _ if escaped => escaped = false,
+                    b'\\' if in_string => escaped = true,
+                    b'"' if depth > 0 => in_string = !in_string,
+                    _ if in_string => {}
+                    b'{' => (line, depth) = (if depth == 0 { self.line } else { line }, depth + 1),
+                    b'}' if depth == 1 => outcome = Some(Ok(())),
+                    b'}' if depth > 1 => depth -= 1,
+                    _ if depth > 0 => {}
+                    b'[' | b']' if self.in_array == (byte == b']') => self.in_array = !self.in_array,
+                    b',' | b' ' | b'\t' | b'\r' | b'\n' => {}
+                    _ => (line, outcome) = (self.line, Some(Err("expected an event in braces"))),
+                }
+                if depth > 0 && bytes.len() <= LONGEST {
+                    bytes.push(byte);
+                }
+                if outcome.is_some() {
+                    break;
+                }
+            }
+            self.input.consume(used);
+            match outcome {
+                Some(Ok(())) if bytes.len() > LONGEST => {
+                    return Ok(Some(Record { line, content: Err("it is longer than 4 MiB") }));
+                }
+                Some(Ok(())) => return Ok(Some(Record { line, content: Ok(bytes) })),
+                // The rest of the line is part of the same fault.
+                Some(Err(cause)) => return self.next_line().map(|_| Some(Record { line, content: Err(cause) })),
+                None => {}
+            }
+        }
+    }
+}
+
+impl Iterator for Records<'_> {
+    type Item = io::Result<Record>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.braced { self.next_object() } else { self.next_line() }.transpose()
+    }
+}

@@ -1,0 +1,348 @@
+//! A local property's settings, as the user writes them in TOML.
+
+use std::path::Path;
+
+use chrono_tz::Tz;
+use regex::{Regex, RegexBuilder};
+use serde::{Deserialize, Serialize};
+
+use super::hit::SLOTS;
+use crate::{
+    disk,
+    error::{Error, Result},
+    model::{Node, Segment, portable_regex},
+    text::{self, same_name},
+};
+
+const VERSION: u32 = 1;
+const MOST_PROFILES: usize = 25;
+
+/// Universal Analytics' built-in segments, in the local catalog's words. Their ids count down from -1.
+const BUILT_IN_SEGMENTS: [(&str, &str); 15] = [
+    ("All Sessions", ""),
+    ("New Users", "userType==New Visitor"),
+    ("Returning Users", "userType==Returning Visitor"),
+    ("Paid Search Traffic", "medium=~^(cpa|cpc|cpm|cpp|cpv|ppc)$"),
+    ("Non-paid Search Traffic", "medium==organic"),
+    ("Search Traffic", "medium=~^(cpa|cpc|cpm|cpp|cpv|ppc|organic)$"),
+    ("Direct Traffic", "medium==(none)"),
+    ("Referral Traffic", "medium==referral"),
+    ("Sessions with Conversions", "goalCompletionsAll>0"),
+    ("Sessions with Transactions", "transactions>0"),
+    ("Mobile and Tablet Traffic", "deviceCategory==mobile,deviceCategory==tablet"),
+    ("Non-bounce Sessions", "bounces==0"),
+    ("Tablet Traffic", "deviceCategory==tablet"),
+    ("Mobile Traffic", "deviceCategory==mobile"),
+    ("Tablet and Desktop Traffic", "deviceCategory==tablet,deviceCategory==desktop"),
+];
+
+fn yes() -> bool {
+    true
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Scope {
+    Hit,
+    Session,
+    User,
+}
+
+impl Scope {
+    pub fn letter(self) -> u8 {
+        b"hsu"[self as usize]
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CustomDimension {
+    pub index: usize,
+    pub name: String,
+    pub scope: Scope,
+    #[serde(default = "yes")]
+    pub active: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum MetricType {
+    #[default]
+    Integer,
+    Time,
+    Currency,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CustomMetric {
+    pub index: usize,
+    pub name: String,
+    #[serde(default)]
+    pub r#type: MetricType,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    #[serde(default = "yes")]
+    pub active: bool,
+}
+
+/// A view of the property's hits: those that pass `include` and do not pass `exclude`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Profile {
+    pub name: String,
+    pub include: Option<String>,
+    pub exclude: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Match {
+    Exact,
+    Head,
+    Regex,
+}
+
+/// Something worth counting. It has exactly one of a destination, an event and the four thresholds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Goal {
+    pub index: usize,
+    pub name: String,
+    #[serde(default)]
+    pub value: f64,
+    #[serde(default = "yes")]
+    pub active: bool,
+    pub destination: Option<String>,
+    pub r#match: Option<Match>,
+    pub case_sensitive: Option<bool>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<String>,
+    pub event: Option<String>,
+    pub seconds_above: Option<u32>,
+    pub seconds_below: Option<u32>,
+    pub pages_above: Option<u32>,
+    pub pages_below: Option<u32>,
+}
+
+/// A goal's condition, ready to be tried.
+pub enum Rule {
+    Destination { page: Regex, steps: Vec<Regex> },
+    Event(String),
+    Engagement { in_pages: bool, above: bool, threshold: u32 },
+}
+
+impl Goal {
+    pub fn rule(&self) -> Result<Rule> {
+        let pattern = |page: &String| {
+            let pattern = match self.r#match.unwrap_or(Match::Exact) {
+                Match::Exact => format!("^{}$", regex::escape(page)),
+                Match::Head => format!("^{}", regex::escape(page)),
+                Match::Regex => portable_regex(page),
+            };
+            let built = RegexBuilder::new(&pattern).case_insensitive(self.case_sensitive != Some(true)).build();
+            built.map_err(|_| Error::input(format!("`{page}` is not a valid regex")))
+        };
+        let engagement = |in_pages, above, threshold: Option<u32>| {
+            threshold.map(|threshold| Ok(Rule::Engagement { in_pages, above, threshold }))
+        };
+        let rules = [
+            self.destination.as_ref().map(|page| {
+                Ok(Rule::Destination {
+                    page: pattern(page)?,
+                    steps: self.steps.iter().map(pattern).collect::<Result<_>>()?,
+                })
+            }),
+            self.event.clone().map(|name| Ok(Rule::Event(name))),
+            engagement(false, true, self.seconds_above),
+            engagement(false, false, self.seconds_below),
+            engagement(true, true, self.pages_above),
+            engagement(true, false, self.pages_below),
+        ];
+        let mut given = rules.into_iter().flatten();
+        given.next().filter(|_| given.next().is_none()).unwrap_or_else(|| {
+            Err(Error::input(
+                "it needs exactly one of destination, event, seconds_above, seconds_below, pages_above and pages_below",
+            ))
+        })
+    }
+
+    fn node(&self, profile: &Node) -> Node {
+        let thresholds = [
+            ("seconds >", self.seconds_above),
+            ("seconds <", self.seconds_below),
+            ("pages >", self.pages_above),
+            ("pages <", self.pages_below),
+        ];
+        let how = format!("{:?}", self.r#match.unwrap_or(Match::Exact)).to_lowercase();
+        let (kind, rule) = match (&self.destination, &self.event) {
+            (Some(page), _) => ("destination", format!("{how} {page}")),
+            (_, Some(event)) => ("event", event.clone()),
+            _ => (
+                "engagement",
+                thresholds.iter().find_map(|(what, n)| Some(format!("{what} {}", (*n)?))).unwrap_or_default(),
+            ),
+        };
+        let node = profile
+            .child(self.index.to_string(), &self.name)
+            .with("type", kind)
+            .with("rule", rule)
+            .with("steps", self.steps.join(" → "));
+        node.with("value", self.value)
+            .with("active", self.active)
+            .with("metric", format!("goal{}Completions", self.index))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OwnSegment {
+    pub name: String,
+    pub definition: String,
+}
+
+/// Everything that can be set for a property.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    version: u32,
+    pub timezone: Tz,
+    pub currency: String,
+    /// The pause that ends a session in a hit log.
+    pub session_minutes: u32,
+    /// Sites, such as a payment provider's, whose links start no session.
+    pub excluded_referrers: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub dimension: Vec<CustomDimension>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub metric: Vec<CustomMetric>,
+    pub profile: Vec<Profile>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub goal: Vec<Goal>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub segment: Vec<OwnSegment>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let (excluded_referrers, dimension, metric, goal, segment) = Default::default();
+        let profile = vec![Profile { name: "All data".into(), include: None, exclude: None }];
+        Self {
+            version: VERSION,
+            timezone: Tz::UTC,
+            currency: "USD".into(),
+            session_minutes: 30,
+            excluded_referrers,
+            dimension,
+            metric,
+            profile,
+            goal,
+            segment,
+        }
+    }
+}
+
+impl Settings {
+    /// Reads and checks a file that the user wrote.
+    pub fn read(path: &Path) -> Result<Self> {
+        let settings = Self::parse(&disk::read_text(path)?, path)?;
+        settings.check().map_err(|error| error.within(path.display()).or_advise("Mend it. Nothing was changed."))?;
+        Ok(settings)
+    }
+
+    pub fn parse(text: &str, path: &Path) -> Result<Self> {
+        let mut settings: Self = disk::parse_toml(text, path, VERSION)?;
+        settings.currency.make_ascii_uppercase();
+        if settings.profile.is_empty() {
+            settings.profile = Self::default().profile;
+        }
+        Ok(settings)
+    }
+
+    pub fn to_toml(&self) -> Result<String> {
+        toml::to_string(self).map_err(Error::other)
+    }
+
+    fn check(&self) -> Result<()> {
+        let lists: [(&str, Vec<(usize, &str)>); 3] = [
+            ("dimension", self.dimension.iter().map(|one| (one.index, one.name.as_str())).collect()),
+            ("metric", self.metric.iter().map(|one| (one.index, one.name.as_str())).collect()),
+            ("goal", self.goal.iter().map(|one| (one.index, one.name.as_str())).collect()),
+        ];
+        for (what, list) in &lists {
+            for (n, &(index, name)) in list.iter().enumerate() {
+                if !(1..=SLOTS).contains(&index) {
+                    return Err(Error::input(format!(
+                        "{what} `{name}` has index {index}, but indices run from 1 to {SLOTS}"
+                    )));
+                }
+                if let Some((_, other)) = list[..n].iter().find(|other| other.0 == index || same_name(other.1, name)) {
+                    return Err(Error::input(format!("{what} `{name}` has the same index or name as `{other}`")));
+                }
+            }
+        }
+        let ids: std::collections::HashSet<_> = self.profile.iter().map(|profile| text::slug(&profile.name)).collect();
+        let fault = match () {
+            () if ids.len() < self.profile.len() || ids.len() > MOST_PROFILES => {
+                format!("profiles need different names, and at most {MOST_PROFILES} fit")
+            }
+            () if self.currency.len() != 3 || !self.currency.bytes().all(|byte| byte.is_ascii_uppercase()) => {
+                "currency is not a code such as USD".into()
+            }
+            () if !(1..=1440).contains(&self.session_minutes) => "session_minutes is not from 1 to 1440".into(),
+            () if let Some(metric) =
+                self.metric.iter().find(|m| m.min.zip(m.max).is_some_and(|(min, max)| min > max)) =>
+            {
+                format!("metric `{}` has its min above its max", metric.name)
+            }
+            () => {
+                let catalog = super::catalog::Fields::new(self, &[]);
+                self.segment.iter().try_for_each(|segment| {
+                    crate::model::Filter::bind_definition(
+                        &format!("segment `{}`", segment.name),
+                        &segment.definition,
+                        &catalog.catalog,
+                    )
+                    .map(drop)
+                })?;
+                return super::rows::Rules::new(self).map(drop);
+            }
+        };
+        Err(Error::input(fault))
+    }
+
+    /// Whether hits that were processed under `self` would come out the same under `other`.
+    pub fn processes_like(&self, other: &Self) -> bool {
+        (self.timezone, self.session_minutes, &self.excluded_referrers, &self.profile, &self.goal)
+            == (other.timezone, other.session_minutes, &other.excluded_referrers, &other.profile, &other.goal)
+    }
+
+    /// The account, the property, its profiles and their goals.
+    pub fn nodes(&self, account: &str, id: &str, name: &str) -> Vec<Node> {
+        let account = Node::default().child(text::slug(account), account);
+        let described = |node: Node| node.with("time_zone", self.timezone).with("currency", &self.currency);
+        let property = described(account.child(id, name));
+        let mut nodes = vec![account];
+        for profile in &self.profile {
+            let node = described(property.child(format!("{id}.{}", text::slug(&profile.name)), &profile.name));
+            let node = node
+                .with("include", profile.include.as_deref().unwrap_or(""))
+                .with("exclude", profile.exclude.as_deref().unwrap_or(""));
+            nodes.extend(self.goal.iter().map(|goal| goal.node(&node)));
+            nodes.push(node);
+        }
+        nodes.push(property);
+        nodes
+    }
+
+    /// The built-in segments, then the user's own.
+    pub fn segments(&self) -> Vec<Segment> {
+        let built_in =
+            (1..).zip(BUILT_IN_SEGMENTS).map(|(n, (name, definition))| (format!("gaid::-{n}"), name, definition));
+        let own = self.segment.iter().map(|own| (text::slug(&own.name), own.name.as_str(), own.definition.as_str()));
+        built_in
+            .chain(own)
+            .map(|(id, name, definition)| Segment { id, name: name.into(), definition: definition.into() })
+            .collect()
+    }
+}

@@ -1,0 +1,147 @@
+//! Where rows come from. A source lists its hierarchy, gives its catalog and runs plain requests; it never fills
+//! a gap or formats a number.
+
+pub mod demo;
+pub mod file;
+pub mod ga4;
+pub mod gdata;
+pub mod local;
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use chrono::{Days, NaiveDate, TimeDelta};
+
+use crate::{
+    error::{Error, Result},
+    job::Job,
+    model::{Catalog, Clock, DateRange, Level, Node, Notice, Request, Segment, SourceKind, Table, Target},
+};
+
+/// How many properties are asked at the same time.
+pub const PROPERTIES_AT_ONCE: usize = 24;
+
+/// What a source can be asked.
+#[derive(Clone, Copy, Debug)]
+pub struct Traits {
+    pub kind: SourceKind,
+    pub most_dimensions: usize,
+    pub most_metrics: usize,
+    pub earliest: NaiveDate,
+    /// Whether it applies a request's metric filter, order and limit itself, to save sending rows.
+    pub narrows: bool,
+    /// Whether it reports on the last minutes instead of on a range of days.
+    pub live: bool,
+}
+
+impl Traits {
+    /// A source on this machine, which has no reason to refuse a wide request.
+    pub fn local(kind: SourceKind) -> Self {
+        let earliest = NaiveDate::from_ymd_opt(1900, 1, 1).unwrap_or_default();
+        Self { kind, most_dimensions: usize::MAX, most_metrics: usize::MAX, earliest, narrows: false, live: false }
+    }
+}
+
+/// Some nodes of one level. A part of the hierarchy that could not be listed leaves a notice.
+#[derive(Clone, Debug, Default)]
+pub struct Listing {
+    pub nodes: Vec<Node>,
+    pub notices: Vec<Notice>,
+}
+
+impl From<Vec<Node>> for Listing {
+    fn from(nodes: Vec<Node>) -> Self {
+        Self { nodes, notices: Vec::new() }
+    }
+}
+
+/// A back end.
+#[async_trait]
+pub trait Source: Send + Sync {
+    fn traits(&self) -> Traits;
+
+    /// Every node at `level` below `under`. Skipping levels is what `~all` means.
+    async fn list(&self, under: &Node, level: Level, job: &Job) -> Result<Listing>;
+
+    /// What querying a property or profile takes.
+    async fn target(&self, node: &Node, job: &Job) -> Result<Target>;
+
+    async fn catalog(&self, node: &Node, job: &Job) -> Result<Catalog>;
+
+    /// The rows, in any order, with the totals and whatever notices apply.
+    async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table>;
+
+    async fn segments(&self, _job: &Job) -> Result<Vec<Segment>> {
+        Err(no_segments(self.traits().kind))
+    }
+
+    /// The ids of the fields that could not be added to `request`.
+    async fn incompatible(&self, _target: &Target, _request: &Request, _job: &Job) -> Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+
+    /// The same source, reporting on the last 30 minutes.
+    fn live(&self) -> Option<Arc<dyn Source>> {
+        None
+    }
+}
+
+/// The refusal of a source that has no segments.
+pub fn no_segments(kind: SourceKind) -> Error {
+    let source = if kind == SourceKind::File { "a file" } else { "GA4's API" };
+    Error::input(format!("{source} has no segments")).advise("Use a filter instead, such as -f 'country==Canada'.")
+}
+
+/// Google goes on revising a day for about two more. Gives the notice for a range that has such days, and how
+/// long a report on it stays good.
+fn provisional(range: DateRange, target: &Target, clock: Clock) -> (Option<Notice>, TimeDelta) {
+    let from = |clock: Clock| clock.now(target.zone).date() - Days::new(2);
+    let notice = (range.end >= from(clock)).then(|| Notice::Provisional(from(clock).max(range.start)));
+    let is_final = notice.is_none() && range.end < from(Clock::default());
+    (notice, if is_final { TimeDelta::days(7) } else { crate::remote::AN_HOUR })
+}
+
+/// The nodes at `level` below `under`, out of all the nodes that a source has.
+fn below(nodes: impl IntoIterator<Item = Node>, under: &Node, level: Level) -> Listing {
+    nodes.into_iter().filter(|node| node.level() == Some(level) && node.is_within(under)).collect::<Vec<_>>().into()
+}
+
+/// Gives a reply's columns the names and meanings of the fields that were asked for, and checks that they are those.
+fn conform(reply: Table, request: &Request) -> Result<Table> {
+    use crate::model::old_names::bare;
+    let mut table = Table { currency: reply.currency.clone(), notices: reply.notices.clone(), ..request.empty_table() };
+    let lacking =
+        |name: &str| Error::unavailable(format!("the reply has no column `{name}`")).advise("Check the endpoint.");
+    let (rows, mut dimensions, mut metrics) = (reply.rows(), reply.dimensions, reply.metrics);
+    for column in &mut table.dimensions {
+        match dimensions
+            .iter_mut()
+            .find(|given| bare(&given.name).eq_ignore_ascii_case(&column.name) && !given.codes.is_empty())
+        {
+            Some(given) => (column.labels, column.codes) = (given.labels.clone(), std::mem::take(&mut given.codes)),
+            None if rows > 0 => return Err(lacking(&column.name)),
+            None => {}
+        }
+    }
+    for column in &mut table.metrics {
+        match metrics
+            .iter()
+            .position(|given| bare(&given.name).eq_ignore_ascii_case(&column.name))
+            .map(|n| metrics.remove(n))
+        {
+            Some(given) => (column.values, column.total) = (given.values, given.total),
+            None if rows > 0 => return Err(lacking(&column.name)),
+            None => {}
+        }
+        if rows == 0 && column.total.is_nan() {
+            column.total = column.absent(!table.notices.contains(&Notice::Thresholded));
+        }
+        if table.notices.contains(&Notice::Restricted(column.name.clone())) {
+            // Google reports a restricted metric as 0, which it is not.
+            column.values.fill(crate::model::MISSING);
+            (column.total, column.rollup) = (crate::model::MISSING, crate::model::Rollup::Rate);
+        }
+    }
+    table.filled = reply.filled;
+    Ok(table)
+}

@@ -1,0 +1,90 @@
+//! What the explorer keeps between runs: earlier queries, the newest being where it was left, and recent fields.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    disk::{self, Access},
+    engine::Selection,
+    error::{Error, Result},
+    home::Home,
+    model::{Query, SourceKind},
+    report::View,
+};
+
+const VERSION: u32 = 1;
+const RECENT_FIELDS: usize = 16;
+
+/// One thing that was looked at.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Visit {
+    pub source: SourceKind,
+    pub view: Option<View>,
+    pub selection: Selection,
+    pub query: Query,
+}
+
+/// The newest of each list comes first.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Memory {
+    version: u32,
+    pub fields: Vec<String>,
+    pub visits: Vec<Visit>,
+    /// `None` if nothing is to be written: history is off, or the file is a newer gander's.
+    #[serde(skip)]
+    path: Option<PathBuf>,
+    #[serde(skip)]
+    most: usize,
+}
+
+fn path(home: &Home) -> PathBuf {
+    home.state.join("explorer.toml")
+}
+
+/// Deletes the history.
+pub fn forget(home: &Home) -> Result<()> {
+    let path = path(home);
+    std::fs::remove_file(&path)
+        .or_else(|error| if path.exists() { Err(Error::unwritable(&path, &error)) } else { Ok(()) })
+}
+
+fn promote<T>(list: &mut Vec<T>, item: T, is_same: impl Fn(&T, &T) -> bool, most: usize) {
+    list.retain(|other| !is_same(other, &item));
+    list.insert(0, item);
+    list.truncate(most);
+}
+
+impl Memory {
+    /// A damaged file is no reason not to start, and is replaced.
+    pub fn load(home: &Home, most: usize) -> Self {
+        let text =
+            Some(path(home)).filter(|_| most > 0).and_then(|path| disk::read_text(&path).ok()).unwrap_or_default();
+        let is_newer = text.parse::<toml::Table>().ok().and_then(|table| table.get("version")?.as_integer())
+            > Some(VERSION.into());
+        let memory = disk::parse_toml(&text, &path(home), VERSION).unwrap_or_default();
+        Self { version: VERSION, path: (most > 0 && !is_newer).then(|| path(home)), most, ..memory }
+    }
+
+    pub fn visit(&mut self, mut visit: Visit) {
+        // Details can go stale, and the source gives them again.
+        visit.selection.node.details.clear();
+        promote(
+            &mut self.visits,
+            visit,
+            |a, b| (a.source, &a.selection, &a.query) == (b.source, &b.selection, &b.query),
+            self.most,
+        );
+    }
+
+    pub fn use_field(&mut self, id: &str) {
+        promote(&mut self.fields, id.to_owned(), String::eq, RECENT_FIELDS);
+    }
+
+    pub fn save(&self) -> Result<()> {
+        self.path
+            .as_ref()
+            .map_or(Ok(()), |path| disk::write(path, Access::Private, toml::to_string(self).map_err(Error::other)?))
+    }
+}
