@@ -210,6 +210,7 @@ mod tests {
     fn periods_that_the_filter_excludes_stay_out() {
         let sundays = evidence("2025-03-01..2025-03-10", "dayOfWeekName==Sunday", &[]);
         assert_eq!(filled("date,views", &sundays), "date,views\n2025-03-02,0\n2025-03-09,0\n");
+        assert_eq!(filled("date,views", &evidence("2025-03", "day==2", &[])), "date,views\n2025-03-02,0\n");
         let either = evidence("2025-03-01..2025-03-02", "date==2025-03-01,country==Peru", &[]);
         assert_eq!(
             filled("date,country,views\n2025-03-01,Chad,1\n2025-03-01,Peru,2", &either),

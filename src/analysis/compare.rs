@@ -70,14 +70,21 @@ impl Baseline {
             let codes = codes_in(column, &periods, self.current.start);
             column.codes = row_slots.iter().map(|&slot| codes[slot]).collect();
         }
-        let proven = slot_of_label.iter().filter(|(label, _)| proof.holds_in(Some(label)));
-        Proof::Periods(proven.map(|(_, &slot)| grain.label(periods[slot])).collect())
+        let moved = |mut place: Vec<String>| {
+            place[0] = grain.label(periods[*slot_of_label.get(&place[0])?]);
+            Some(place)
+        };
+        Proof(proof.0.into_iter().filter_map(moved).collect())
     }
 }
 
-/// Each metric, then its previous value, then the change as a fraction. A change from zero is missing.
+/// The change as a fraction. A change from zero is missing.
+pub fn change(now: f64, then: f64) -> f64 {
+    Arithmetic::Divide.apply(now - then, then.abs())
+}
+
+/// Each metric, then its previous value, then the change.
 pub fn interleave(current: Vec<Metric>, previous: Vec<Metric>) -> Vec<Metric> {
-    let change = |now: f64, then: f64| Arithmetic::Divide.apply(now - then, then.abs());
     let triple = |(now, then): (Metric, Metric)| {
         let change = Metric {
             label: "Change".into(),
@@ -134,8 +141,9 @@ mod tests {
     fn a_split_week_is_not_set_against_a_whole_one() {
         let baseline = Baseline::new(range("2025-01-05..2025-01-18"), Compare::Previous, Some(Grain::Week));
         let mut then = table("yearWeek,views\n2024-w52,7\n2024-w53,3\n2025-w01,4");
-        let proof = baseline.align(&mut then, Proof::Everywhere(true));
+        let proof = evidence("2024-12-22..2025-01-04", "", &[]).proof(&then).unwrap();
+        let proof = baseline.align(&mut then, proof);
         assert_eq!(csv(&then), "yearWeek,views\n2025-w02,7\n");
-        assert!(!proof.holds_in(Some("2025-w03")));
+        assert_eq!(proof.by_row(&table("yearWeek\n2025-w02\n2025-w03")), [true, false]);
     }
 }

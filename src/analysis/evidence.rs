@@ -7,6 +7,7 @@ use std::{
 
 use chrono::{NaiveDateTime, TimeDelta};
 
+use super::groups::Groups;
 use crate::{
     error::Result,
     model::{DatePart, DateRange, Field, Filter, Grain, Notice, Request, Table, TimeField, midnight},
@@ -69,7 +70,7 @@ impl Evidence {
             if grain == Grain::Hour || fields.any(|time| !time.follows(Grain::Day)) { Grain::Hour } else { Grain::Day };
         let (origin, mut openings) = (self.range.start, Openings::new());
         for at in tick.periods(midnight(origin), self.until()) {
-            let passes = |(time, test): &(TimeField, crate::model::Test)| test.passes_time(&time.compact(at, origin));
+            let passes = |(time, test): &(TimeField, crate::model::Test)| test.passes_text(&time.compact(at, origin));
             if conditions.iter().all(|any_of| any_of.iter().any(passes)) {
                 let key = companions.iter().map(|&time| comparable(time, &time.label(at, origin))).collect();
                 let periods = openings.entry(key).or_default();
@@ -83,13 +84,19 @@ impl Evidence {
 
     /// Where a row that is absent from `table` counts as zero.
     pub fn proof(&self, table: &Table) -> Result<Proof> {
-        let Some((_, grain)) = table.axis() else {
-            return Ok(Proof::Everywhere(self.proves_zero(self.range) && midnight(self.range.start) <= self.now));
-        };
+        let axis = table.axis().map(|(_, grain)| grain);
+        let columns = telling_columns(table);
+        let companions: Vec<_> =
+            columns.iter().skip(axis.iter().len()).filter_map(|&n| table.dimensions[n].time).collect();
         let timeless = self.filter.groups.iter().map(|group| group.iter().all(|term| term.field.time().is_none()));
-        let periods = self.openings(grain, &[], &timeless.collect::<Vec<_>>())?.into_values().flatten();
-        let proven = periods.filter(|&at| self.proves_zero(DateRange::period(grain, at)));
-        Ok(Proof::Periods(proven.map(|at| grain.label(at)).collect()))
+        let (grain, mut proof) = (axis.unwrap_or(Grain::Year), HashSet::new());
+        for (key, periods) in self.openings(grain, &companions, &timeless.collect::<Vec<_>>())? {
+            let days = |at| DateRange::period(grain, at).intersect(self.range);
+            for at in periods.into_iter().filter(|&at| days(at).is_some_and(|days| self.proves_zero(days))) {
+                proof.insert(axis.map(|grain| grain.label(at)).into_iter().chain(key.iter().cloned()).collect());
+            }
+        }
+        Ok(Proof(proof))
     }
 }
 
@@ -99,27 +106,42 @@ pub(super) fn comparable(time: TimeField, label: &str) -> String {
     label.trim_start_matches('0').to_owned()
 }
 
-/// Where absence means zero.
-#[derive(Clone, Debug)]
-pub enum Proof {
-    Everywhere(bool),
-    /// In the periods with these labels.
-    Periods(HashSet<String>),
+/// The columns that place a row in time: the axis, and then the time dimensions that do not follow from it.
+fn telling_columns(table: &Table) -> Vec<usize> {
+    let companions = table.series_columns().into_iter().filter(|&n| table.dimensions[n].time.is_some());
+    table.axis().map(|(axis, _)| axis).into_iter().chain(companions).collect()
 }
 
+/// The places in time at which absence means zero. The default has none.
+#[derive(Clone, Debug, Default)]
+pub struct Proof(pub(super) HashSet<Vec<String>>);
+
 impl Proof {
-    pub(super) fn holds_in(&self, period: Option<&str>) -> bool {
-        match self {
-            Self::Everywhere(holds) => *holds,
-            Self::Periods(labels) => period.is_some_and(|label| labels.contains(label)),
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Keeps what `other` proves too.
+    pub fn narrow(&mut self, other: &Self) {
+        self.0.retain(|place| other.0.contains(place));
+    }
+
+    /// A test of whether it holds for a row of `table` that takes each column's value from the row given for it.
+    pub(super) fn test<'a>(&'a self, table: &'a Table) -> impl Fn(&dyn Fn(usize) -> usize) -> bool + 'a {
+        let columns = telling_columns(table);
+        move |row_for| {
+            let value = |&n: &usize| Some(comparable(table.dimensions[n].time?, table.dimensions[n].get(row_for(n))));
+            self.0.contains(&columns.iter().filter_map(value).collect::<Vec<_>>())
         }
     }
 
-    /// Whether it holds in the period of each of `table`'s rows.
+    /// Whether it holds for each of `table`'s rows.
     pub(super) fn by_row(&self, table: &Table) -> Vec<bool> {
-        let Some((axis, _)) = table.axis() else { return vec![self.holds_in(None); table.rows()] };
-        let axis = &table.dimensions[axis];
-        let by_code: Vec<bool> = axis.labels.iter().map(|label| self.holds_in(Some(label))).collect();
-        axis.codes.iter().map(|&code| by_code[code as usize]).collect()
+        let (holds, places) = (
+            self.test(table),
+            Groups::by(telling_columns(table).into_iter().map(|n| &table.dimensions[n]), table.rows()),
+        );
+        let by_place: Vec<bool> = places.first_rows.iter().map(|&row| holds(&|_| row as usize)).collect();
+        places.of_row.iter().map(|&place| by_place[place as usize]).collect()
     }
 }

@@ -12,7 +12,7 @@ mod regroup;
 mod trends;
 
 pub use backfill::backfill;
-pub use compare::{Baseline, interleave};
+pub use compare::{Baseline, change, interleave};
 pub use derive::Derived;
 pub use evidence::{Evidence, Proof};
 pub use join::outer_join;

@@ -32,11 +32,15 @@ pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Table> {
     }
 
     let mut result = Table::new(kept.iter().map(|kept| kept.take(&rows.first_rows)).collect(), Vec::new(), rows.len());
-    let row_proof = proof.by_row(&result);
+    let holds = proof.test(table);
+    // A weekday has no cell on the rows of other days.
+    let can_be_absent = on_axis || !table.follows_axis(column);
     let (members, bounds) = heads.members();
     for members in bounds.windows(2).map(|bound| &members[bound[0]..bound[1]]) {
         let head = across.get(members[0] as usize);
-        let proven = |row: usize| if on_axis { proof.holds_in(Some(head)) } else { row_proof[row] };
+        let proven = |row: usize| {
+            can_be_absent && holds(&|n| if n == column { members[0] } else { rows.first_rows[row] } as usize)
+        };
         for metric in &table.metrics {
             let mut cells: Vec<Option<f64>> = vec![None; rows.len()];
             for &member in members {
@@ -64,20 +68,37 @@ fn headed(metric: &Metric, head: &str, alone: bool, values: Vec<f64>) -> Metric 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{csv, table};
+    use crate::{
+        model::Notice,
+        testing::{csv, evidence, table},
+    };
+
+    fn pivoted(text: &str, column: usize, range: &str, notices: &[Notice]) -> String {
+        let table = table(text);
+        csv(&pivot(&table, column, &evidence(range, "", notices).proof(&table).unwrap()).unwrap())
+    }
 
     #[test]
     fn an_absent_cell_is_zero_only_with_proof() {
-        let given = table("city,device,views\nOslo,phone,2\nOslo,desk,3\nLima,phone,5");
-        let with = |proven| csv(&pivot(&given, 1, &Proof::Everywhere(proven)).unwrap());
-        assert_eq!(with(true), "city,desk,phone\nLima,0,5\nOslo,3,2\n");
-        assert_eq!(with(false), "city,desk,phone\nLima,,5\nOslo,3,2\n");
+        let given = "city,device,views\nOslo,phone,2\nOslo,desk,3\nLima,phone,5";
+        assert_eq!(pivoted(given, 1, "2025", &[]), "city,desk,phone\nLima,0,5\nOslo,3,2\n");
+        assert_eq!(pivoted(given, 1, "2025", &[Notice::Thresholded]), "city,desk,phone\nLima,,5\nOslo,3,2\n");
+    }
+
+    #[test]
+    fn days_outside_the_range_or_the_calendar_have_no_zero() {
+        let given = "yearMonth,day,views\n2025-03,31,4\n2025-04,01,2\n2025-04,30,1";
+        assert_eq!(
+            pivoted(given, 1, "2025-03-30..2025-04-30", &[]),
+            "yearMonth,01,30,31\n2025-03,,0,4\n2025-04,2,1,\n"
+        );
     }
 
     #[test]
     fn pivoting_the_date_gives_one_line_for_each_series() {
-        let given = table("date,dayOfWeek,city,views,rate\n2025-03-02,0,Oslo,2,0.5\n2025-03-01,6,Oslo,1,1");
-        let expected = "city,2025-03-01_views,2025-03-01_rate,2025-03-02_views,2025-03-02_rate\nOslo,1,1,2,0.5\n";
-        assert_eq!(csv(&pivot(&given, 0, &Proof::Everywhere(true)).unwrap()), expected);
+        let given = "date,dayOfWeek,city,views,rate\n2025-03-02,0,Oslo,2,0.5\n2025-03-01,6,Lima,1,1";
+        let expected =
+            "city,2025-03-01_views,2025-03-01_rate,2025-03-02_views,2025-03-02_rate\nLima,1,1,0,\nOslo,0,,2,0.5\n";
+        assert_eq!(pivoted(given, 0, "2025", &[]), expected);
     }
 }

@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 use super::groups::Groups;
 use crate::{
     error::{Error, Result},
-    model::{Dimension, Field, Filter, MISSING, Metric, Rollup, Table, Total},
+    model::{Dimension, Field, Filter, MISSING, Metric, Rollup, Table, TimeField, Total},
 };
 
 /// The table's column for `field`. A time dimension that it lacks is worked out from its axis.
@@ -31,7 +31,10 @@ pub fn matching_rows(table: &Table, filter: &Filter<Arc<Field>>, origin: NaiveDa
             let column = column(table, field, origin)?;
             let passes = |label: &str| match column.grain().and_then(|grain| Some(grain.compact(grain.parse(label)?))) {
                 Some(compact) => test.passes_text(&compact),
-                None if column.time.is_some() => test.passes_time(label),
+                // A file may write March as `3`.
+                None if column.time.is_some() && label.len() == 1 && column.time != TimeField::named("dayOfWeek") => {
+                    test.passes_text(&format!("0{label}"))
+                }
                 None => test.passes_text(label),
             };
             let by_code: Vec<bool> = column.labels.iter().map(passes).collect();

@@ -5,10 +5,10 @@ use futures_util::future::join_all;
 
 use super::{Context, OutputArgs};
 use crate::{
-    engine::Tiling,
+    engine::{Answer, Tiling},
     error::{Error, Kind, Result},
     export::{self, Format, Options, Sheet},
-    model::{Compare, Query, Table},
+    model::{Compare, Notice, Query, Table},
     report::Library,
     text,
     tui::Start,
@@ -112,11 +112,13 @@ impl Show {
             }
             Ok(())
         })?;
-        match errors.len() {
+        let lacks_targets =
+            |answer: &Answer| answer.table.notices.iter().any(|notice| matches!(notice, Notice::Failed { .. }));
+        match tiles.iter().filter(|(_, outcome)| outcome.as_ref().ok().is_none_or(lacks_targets)).count() {
             0 => Ok(()),
             failed => Err(Error::new(
                 Kind::Partial,
-                format!("{} failed; the others were written", text::count(failed, "report")),
+                format!("{} failed in whole or part; the rest was written", text::count(failed, "report")),
             )),
         }
     }

@@ -49,6 +49,12 @@ impl Import {
                 "note: the revenue of {purchases} is left out, because it is not in the property's currency, {currency}"
             ));
         }
+        if done.undefined > 0 {
+            let hits = count(done.undefined as usize, "hit");
+            cx.console.say(format_args!(
+                "note: {hits} had cd or cm values that the settings do not define, and those are not stored"
+            ));
+        }
         let (added, known) = (count(done.added as usize, "new event"), grouped(done.read - done.added));
         cx.console
             .say(format_args!("Stored {added}; {known} were there already. Try: gander --source local explore {id}"));

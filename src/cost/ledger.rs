@@ -9,6 +9,7 @@ use super::{Figures, Tags, Upload};
 use crate::{
     error::{Error, Result},
     model::{DateRange, Level, Node, SourceKind, Table, Target, parse_day},
+    source::file::numbers::can_mean,
     sqlite, text,
 };
 
@@ -143,7 +144,9 @@ impl Ledger {
     pub fn load(&self, name: &str, operation: Operation, upload: &Upload, today: NaiveDate) -> Result<()> {
         self.change(|db| {
             let (id, currency) = find(db, name)?;
-            if let Some((own, given)) = currency.zip(upload.currency.as_ref()).filter(|(own, given)| own != *given) {
+            if let Some((own, given)) =
+                currency.zip(upload.currency.as_ref()).filter(|(own, given)| !can_mean(given, own))
+            {
                 return Err(Error::input(format!(
                     "{} is in {given}, but `{name}` is linked to a property in {own}",
                     upload.file

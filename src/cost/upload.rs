@@ -147,17 +147,19 @@ impl Upload {
             .ok_or_else(|| Error::input("it holds no table").advise("The first row must be the header."))?;
         let conventions = Conventions::settle(&grids[..1], &mapping.reading, by_program)?;
         // "Amount spent (AUD)" is "amountspent".
-        let squash = |heading: &String| {
-            let words =
-                words::split(heading).into_iter().filter(|word| numbers::currency_code(&word.to_uppercase()).is_none());
-            words.collect::<String>()
-        };
+        let squash =
+            |heading: &String| words::split(&heading.replace(currency_in(heading).unwrap_or("\0"), "")).concat();
         let headings: Vec<String> = grid.header.iter().map(squash).collect();
         let mut places: Places = COLUMNS.map(|(name, others)| {
             std::iter::once(name)
                 .chain(others.split_whitespace())
                 .find_map(|known| headings.iter().position(|heading| same_name(heading, known)))
         });
+        // In a language that the schema has no words for, cost is told by its kind and the day by its values.
+        let mut amounts = (0..headings.len())
+            .filter(|&n| words::classify(&grid.header[n]) == words::Class::Money && !words::is_income(&grid.header[n]));
+        places[FIGURES[0]] = places[FIGURES[0]].or_else(|| amounts.next().filter(|_| amounts.next().is_none()));
+        places[DATE] = places[DATE].or_else(|| (0..headings.len()).find(|&n| holds_days(grid, n, conventions)));
         let mut faults = Faults::default();
         for (n, heading) in grid
             .header
@@ -200,8 +202,14 @@ impl Upload {
         self.days.values().map(Vec::len).sum()
     }
 
-    /// `12 rows, cost 340.5 EUR`.
+    /// `12 rows, cost 340.5 EUR`, with a warning if no column was taken for cost.
     pub fn summary(&self) -> String {
+        if !self.header.contains("ga:adCost") {
+            return format!(
+                "{}, with no cost; if a column holds it, name that with --map adCost=COLUMN",
+                text::count(self.rows(), "row")
+            );
+        }
         let cost: u128 = self.days.values().flatten().map(|(_, figures)| figures[0]).sum();
         let days = self.days.keys().flatten().map(|&day| DateRange::day(day)).reduce(DateRange::hull);
         let (currency, days) =
@@ -231,6 +239,18 @@ impl Upload {
         }
         Ok(self)
     }
+}
+
+/// The currency code in a heading such as `Amount spent (AUD)`.
+fn currency_in(heading: &str) -> Option<&str> {
+    heading
+        .split([' ', '(', ')', '_'])
+        .skip(1)
+        .find(|word| word.len() == 3 && word.bytes().all(|byte| byte.is_ascii_uppercase()))
+}
+
+fn holds_days(grid: &Grid, column: usize, conventions: Conventions) -> bool {
+    matches!(periods::read(grid, column, conventions.order), Ok(Some(_)))
 }
 
 /// Millionths as a decimal number.
@@ -278,9 +298,7 @@ impl Rows<'_> {
         let days = self.days()?;
         let header = (0..DATE).filter(|&field| self.places[field].is_some() || self.given(field).is_some());
         let header = header.map(|field| format!("ga:{}", COLUMNS[field].0)).collect::<Vec<_>>().join(",");
-        let in_heading = self.places[FIGURES[0]]
-            .and_then(|n| self.grid.header[n].rsplit('(').next())
-            .and_then(|end| numbers::currency_code(end.trim_end_matches(')')));
+        let in_heading = self.places[FIGURES[0]].and_then(|n| currency_in(&self.grid.header[n]));
         let mut upload = Upload {
             header,
             dated: self.places[DATE].is_some(),
@@ -352,12 +370,9 @@ impl Rows<'_> {
             };
         };
         let days: Vec<Option<NaiveDate>> = days_of(column)?;
-        match grid
-            .header
-            .iter()
-            .position(|name| same_name(name, "Reporting ends"))
-            .filter(|_| same_name(&grid.header[column], "Reporting starts"))
-        {
+        // With no column that is called the day, a second one of dates is where each row's period ends.
+        let is_start = words::classify(&grid.header[column]) != words::Class::Time(Grain::Day);
+        match (column + 1..grid.header.len()).find(|&n| is_start && holds_days(grid, n, self.conventions)) {
             Some(ends) if days_of(ends)? != days => Err(by_day("its rows each cover several days".into())),
             _ => Ok(days),
         }
@@ -387,12 +402,13 @@ impl Rows<'_> {
             let first = FIGURES.into_iter().find(|&figure| self.places[figure].is_some());
             fault(first.unwrap_or(FIGURES[0]), "the row has no cost, clicks or impressions".into());
         }
-        let sign = Numeral::read(self.cell(row, FIGURES[0])).and_then(|numeral| {
-            if let Affix::Money(sign) = numeral.affix { numbers::currency_code(sign) } else { None }
-        });
-        if let Some(own) = Some(self.cell(row, CURRENCY)).filter(|code| !code.is_empty()).or(sign) {
-            let first = currency.get_or_insert_with(|| own.to_uppercase());
-            if !same_name(first, own) {
+        let sign = match Numeral::read(self.cell(row, FIGURES[0])).map(|numeral| numeral.affix) {
+            Some(Affix::Money(sign)) => Some(numbers::currency_code(sign).unwrap_or(sign).to_owned()),
+            _ => None,
+        };
+        if let Some(own) = Some(self.cell(row, CURRENCY).to_uppercase()).filter(|code| !code.is_empty()).or(sign) {
+            let first = currency.get_or_insert_with(|| own.clone());
+            if !numbers::can_mean(&own, first) {
                 fault(CURRENCY, format!("it is in {own}, but the file is in {first}"));
             }
         }

@@ -9,7 +9,9 @@ use futures_util::{
 };
 
 use super::{
-    Engine, Selection, Subject, merge,
+    Engine, Selection, Subject,
+    fetch::is_sampled,
+    merge,
     plan::{Plan, unsortable},
     resolve::nothing_in,
 };
@@ -17,7 +19,7 @@ use crate::{
     analysis::{self, Derived, Evidence, Proof, Trends},
     error::Result,
     job::Job,
-    model::{DateRange, Node, Notice, Query, RangeSpec, Request, Rollup, Sort, Table},
+    model::{DateRange, MISSING, Node, Notice, Query, RangeSpec, Request, Rollup, Sort, Table},
     source::PROPERTIES_AT_ONCE,
     text::same_name,
 };
@@ -77,14 +79,21 @@ impl Answer {
 pub(super) struct Part {
     pub node: Node,
     pub answer: Answer,
+    /// Where a row that is absent from the table is a zero.
+    pub proof: Proof,
     /// The source's figures for each series over the whole range, and for each period over all series.
     pub by_series: Option<Table>,
     pub by_period: Option<Table>,
 }
 
 impl Part {
-    fn finish(self, detail: Detail) -> Result<Answer> {
+    fn finish(mut self, detail: Detail) -> Result<Answer> {
         let mut answer = self.answer;
+        let across = answer.query.pivot.as_ref().and_then(|name| answer.table.names().position(|own| own == name));
+        if let Some(column) = across {
+            answer.table = analysis::pivot(&answer.table, column, &self.proof)?;
+            (self.by_series, self.by_period) = (None, None);
+        }
         let mut keys = std::mem::take(&mut answer.query.sort);
         for key in &mut keys {
             let heading = answer
@@ -95,6 +104,7 @@ impl Part {
             key.field = heading.ok_or_else(|| unsortable(&key.field, answer.table.names()))?.to_owned();
         }
         answer.sort(&keys);
+        across.and(answer.query.limit).into_iter().for_each(|limit| answer.table.cut(limit));
         if detail == Detail::Trends {
             answer.trends = Trends::new(&answer.table, self.by_series.as_ref(), self.by_period.as_ref());
             answer.trends.iter_mut().for_each(|trends| trends.sort(&trends.summary.sort_keys(&keys)));
@@ -136,7 +146,10 @@ impl Engine {
         let mut next_glimpse = Instant::now() + GLIMPSE_EVERY;
         while let Some((reply, node)) = replies.next().await {
             match reply {
-                Ok(part) => parts.push(part),
+                Ok(part) => parts.insert(
+                    parts.partition_point(|other: &Part| other.node.path().steps < part.node.path().steps),
+                    part,
+                ),
                 Err(error) => {
                     notices.push(Notice::failed(&node, &error));
                     errors.push(error.within(node.name()));
@@ -173,8 +186,12 @@ impl Engine {
             Some::<Result<Table>>(rows.await)
         };
         let beside = async { Ok(join(companion(series_query), companion(period_query)).await) };
-        let ((mut table, proof), (by_series, by_period)) = try_join(self.table(&subject, &plan, job), beside).await?;
-        let (by_series, by_period) = (by_series.transpose()?, by_period.transpose()?);
+        let ((mut table, mut proof), (by_series, by_period)) =
+            try_join(self.table(&subject, &plan, job), beside).await?;
+        // Sampled figures must not stand beside rows that were fetched so as to avoid them.
+        let is_fit = |companion: &Table| !(plan.query.unsampled && is_sampled(companion));
+        let [by_series, by_period] =
+            [by_series.transpose()?, by_period.transpose()?].map(|companion| companion.filter(is_fit));
         for companion in by_series.iter().chain(&by_period) {
             let bears_on_figures =
                 |notice: &&Notice| matches!(notice, Notice::Quota(_) | Notice::Cached { .. } | Notice::Sampled(_));
@@ -182,23 +199,19 @@ impl Engine {
         }
 
         let query = plan.query;
-        if let Some(count) = query.top {
-            keep_top(&mut table, count, by_series.as_ref());
+        if query.top.is_some_and(|count| keep_top(&mut table, count, by_series.as_ref())) && query.pivot.is_some() {
+            // The cells that were dropped are not zeros, and the columns that are left no longer add up.
+            proof = Proof::default();
+            table.metrics.iter_mut().for_each(|metric| metric.total = MISSING);
         }
-        if let Some(column) = query.pivot.as_ref().and_then(|name| table.names().position(|own| own == name)) {
-            table = analysis::pivot(&table, column, &proof)?;
-        }
-        if let Some(limit) = query.limit.filter(|&limit| table.rows() > limit) {
+        if let Some(limit) = query.limit.filter(|&limit| table.rows() > limit && query.pivot.is_none()) {
             let keys = table.sort_keys(&query.sort);
             analysis::order(&mut table, &keys);
             table.cut(limit);
         }
-        // After a pivot, they no longer have the table's columns.
-        let [by_series, by_period] =
-            [by_series, by_period].map(|companion| companion.filter(|_| query.pivot.is_none()));
         let (range, baseline) =
             (plan.dated.then_some(plan.request.range), plan.baseline.map(|baseline| baseline.range()));
-        Ok(Part { node, answer: Answer { table, trends: None, query, range, baseline }, by_series, by_period })
+        Ok(Part { node, answer: Answer { table, trends: None, query, range, baseline }, proof, by_series, by_period })
     }
 
     /// The rows of a query that has no `--top` or pivot, in their usual order.
@@ -248,6 +261,12 @@ impl Engine {
                 fill(&mut before, &evidence_before)?;
             }
             let proof_before = evidence_before.proof(&before)?;
+            if proof_before.is_empty() && before.rows() == 0 {
+                before.metrics.iter_mut().for_each(|metric| metric.total = MISSING);
+            }
+            if request.filter.terms().any(|term| term.field.time().is_some()) {
+                table.note(Notice::remark("The filter on time applies to the earlier period as it is written"));
+            }
             let proof_before = baseline.align(&mut before, proof_before);
             // A filter that is applied here has hidden nothing yet, so the join can still prove its zeros.
             let own_proof = Evidence::new(request, plan.now, &table.notices).proof(&table)?;
@@ -272,7 +291,7 @@ impl Engine {
         kept.into_iter().for_each(|rows| table.select(&rows));
         table.dimensions.iter_mut().zip(&query.dimensions).for_each(|(column, name)| column.name.clone_from(name));
         if !(request.having.is_empty() && tests.is_empty()) {
-            table.metrics.iter_mut().for_each(|metric| metric.total = crate::model::MISSING);
+            table.metrics.iter_mut().for_each(|metric| metric.total = MISSING);
         }
         Ok((table, proof))
     }
@@ -327,7 +346,8 @@ fn companions(plan: &Plan, detail: Detail) -> (Option<Query>, Option<Query>) {
 }
 
 /// Keeps the series with the largest first metric, each one whole. With no calendar dimension, each row is a series.
-fn keep_top(table: &mut Table, count: usize, by_series: Option<&Table>) {
+/// Returns whether any was dropped.
+fn keep_top(table: &mut Table, count: usize, by_series: Option<&Table>) -> bool {
     let total = match Trends::new(table, by_series, None) {
         Some(mut trends) => {
             trends.rank_unknown_by_rows(table);
@@ -344,4 +364,5 @@ fn keep_top(table: &mut Table, count: usize, by_series: Option<&Table>) {
     if total > count {
         table.note(Notice::remark(format!("The top {count} of {}", crate::text::grouped(total))));
     }
+    total > count
 }

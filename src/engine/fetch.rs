@@ -12,7 +12,7 @@ use crate::{
     model::{DatePart, DateRange, Grain, MISSING, Notice, Request, Role, Rollup, Table, TimeField, Total},
 };
 
-fn is_sampled(table: &Table) -> bool {
+pub(super) fn is_sampled(table: &Table) -> bool {
     table.notices.iter().any(|notice| matches!(notice, Notice::Sampled(_)))
 }
 
@@ -23,14 +23,13 @@ fn seam(request: &Request) -> Result<Grain, String> {
     if let Some(field) = request.dimensions_used().map(AsRef::as_ref).find(counts_from_start) {
         return Err(format!("`{}` counts from the start of the range", field.id));
     }
-    if let Some(grain) = request.dimensions.iter().filter_map(|field| field.grain()).min() {
-        return Ok(grain.max(Grain::Day));
-    }
-    match request.metrics.iter().find(|field| !matches!(field.role, Role::Metric(_, Rollup::Sum))) {
-        Some(field) => {
+    let axis = request.dimensions.iter().filter_map(|field| field.grain()).min();
+    match (request.metrics.iter().find(|field| !matches!(field.role, Role::Metric(_, Rollup::Sum))), axis) {
+        (None, _) => Ok(Grain::Day),
+        (_, Some(grain)) => Ok(grain.max(Grain::Day)),
+        (Some(field), None) => {
             Err(format!("`{}` cannot be added up over parts of the range. Add `date` to the dimensions", field.id))
         }
-        None => Ok(Grain::Day),
     }
 }
 

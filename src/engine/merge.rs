@@ -1,7 +1,8 @@
 //! Stacking the targets of a `~all` query into one table.
 
 use super::answer::{Answer, Part};
-use crate::model::{Dimension, Level, MISSING, Metric, Node, Notice, Rollup, Table, Total, Unit};
+use crate::analysis;
+use crate::model::{Dimension, Facet, Level, MISSING, Node, Notice, Rollup, Table, Total, Unit};
 
 /// Whether `name` heads one of the leading columns that say which target a row is from.
 pub fn is_identity(name: &str) -> bool {
@@ -23,6 +24,13 @@ pub fn parts(parts: &[Part], complete: bool) -> Option<Part> {
         metric.total = if known && adds_up { Total::of(parts.iter().map(total_in)) } else { MISSING };
         metric.total_is_sum = metric.rollup == Rollup::Distinct;
     }
+    for n in (2..table.metrics.len())
+        .filter(|&n| first.table.metrics.get(n).is_some_and(|metric| metric.facet == Facet::Change))
+    {
+        table.metrics[n].total = analysis::change(table.metrics[n - 2].total, table.metrics[n - 1].total);
+    }
+    let mut proof = parts[0].proof.clone();
+    parts.iter().for_each(|part| proof.narrow(&part.proof));
     if mixed {
         table.note(Notice::remark("The targets have different currencies, so money is not added up"));
     }
@@ -36,6 +44,7 @@ pub fn parts(parts: &[Part], complete: bool) -> Option<Part> {
     Some(Part {
         node: Node::default(),
         answer,
+        proof,
         by_series: wholes.map(|wholes| stack(wholes.into_iter(), mixed)),
         by_period: None,
     })
@@ -61,22 +70,19 @@ fn stack<'a>(tables: impl Iterator<Item = (&'a Node, &'a Table)>, name_currency:
         });
         let dimensions: Vec<Dimension> = leading.chain(table.dimensions.iter().cloned()).collect();
         if n == 0 {
-            whole.dimensions = dimensions;
-            whole.currency = table.currency.clone().filter(|_| !name_currency);
+            let currency = table.currency.clone().filter(|_| !name_currency);
+            whole = Table {
+                dimensions,
+                metrics: table.metrics.clone(),
+                filled: table.filled.clone(),
+                currency,
+                notices: Vec::new(),
+            };
         } else {
             whole.dimensions.iter_mut().zip(&dimensions).for_each(|(own, more)| own.append(more));
+            whole.metrics.iter_mut().zip(&table.metrics).for_each(|(own, more)| own.values.extend(&more.values));
+            whole.filled.extend(&table.filled);
         }
-        // Pivoted targets need not have the same columns.
-        let before = whole.rows();
-        whole.filled.extend(&table.filled);
-        for metric in &table.metrics {
-            let at = whole.metrics.iter().position(|own| own.name == metric.name).unwrap_or_else(|| {
-                whole.metrics.push(Metric { total: MISSING, ..metric.with_values(vec![MISSING; before]) });
-                whole.metrics.len() - 1
-            });
-            whole.metrics[at].values.extend(&metric.values);
-        }
-        whole.metrics.iter_mut().for_each(|metric| metric.values.resize(before + table.rows(), MISSING));
         whole.note_all(table.notices.iter().map(|notice| match notice {
             Notice::Sampled(_)
             | Notice::Thresholded

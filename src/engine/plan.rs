@@ -14,7 +14,7 @@ use crate::{
     job::Job,
     model::{
         Arithmetic, Calc, Catalog, DateRange, Field, Filter, Formula, Grain, Notice, Query, RangeSpec, Request, Role,
-        Rollup, Sort, SourceKind, Step, Unit,
+        Rollup, Sort, SourceKind, Step, TimeField, Unit,
     },
     source::Traits,
     text::{self, same_name},
@@ -195,7 +195,7 @@ impl Plan {
             .zip(dimensions.iter().cloned())
             .chain(columns.iter().map(|c| (c.name.clone(), c.field.clone())))
             .collect();
-        refuse_repeats(&headed)?;
+        refuse_repeats(&headed, query.compare.is_some())?;
 
         let text = query.filter.to_string();
         let filter =
@@ -239,13 +239,29 @@ impl Plan {
                     request.sort.push(sort.clone());
                 }
             }
-            if order.is_some() && request.sort.iter().all(|sort| is_native(&sort.field)) {
+            // A source orders text by code point, which puts `page10` before `page2`.
+            let is_by_text = request
+                .sort
+                .iter()
+                .take(query.sort.len())
+                .any(|sort| !sort.field.is_metric() && sort.field.grain().is_none());
+            if order.is_some() && !is_by_text && request.sort.iter().all(|sort| is_native(&sort.field)) {
                 request.limit = query.limit;
             } else {
                 request.sort.clear();
             }
         }
         check_limits(&request, traits)?;
+        let is_unpaired = |field: &&Arc<Field>| {
+            field.grain().zip(grain).is_some_and(|(own, axis)| !TimeField::Period(own).follows(axis))
+        };
+        if let Some(field) = request.dimensions.iter().find(is_unpaired).filter(|_| query.compare.is_some()) {
+            return Err(Error::input(format!(
+                "periods that `{}` cuts in two have no equals to be compared with",
+                field.id
+            ))
+            .advise("Keep one calendar dimension."));
+        }
         let baseline = query.compare.map(|compare| Baseline::new(range, compare, grain));
         Ok(Self { query, request, columns, shown, residual, baseline, now, dated: true, notices: names.notices })
     }
@@ -271,8 +287,12 @@ fn settle(query: &mut Query, catalog: &Catalog, traits: Traits, range: DateRange
     Ok(None)
 }
 
-fn refuse_repeats(headed: &[(String, Arc<Field>)]) -> Result<()> {
+fn refuse_repeats(headed: &[(String, Arc<Field>)], compares: bool) -> Result<()> {
     for (n, (name, field)) in headed.iter().enumerate() {
+        let compared = name.strip_suffix("_previous").or(name.strip_suffix("_change")).filter(|_| compares);
+        if headed.iter().any(|(other, _)| Some(other.as_str()) == compared) {
+            return Err(Error::input(format!("the comparison makes a column `{name}` too")).advise("Rename it."));
+        }
         let repeats =
             |(other, earlier): &&(String, Arc<Field>)| other == name || (!field.is_metric() && earlier == field);
         if let Some((other, _)) = headed[..n].iter().find(repeats) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Engine, Subject, plan::Plan};
 use crate::{
-    analysis::{Evidence, Proof, matching_rows, outer_join, regroup},
+    analysis::{Evidence, matching_rows, outer_join, regroup},
     cost::{self, Campaigns, Keys},
     error::{Error, Result},
     job::{Job, blocking},
@@ -67,7 +67,8 @@ impl Engine {
             set_totals(&mut spend);
             cost::micros_to_money(&mut spend);
             let (left, had) = (proof(&table)?, table.rows());
-            table = outer_join(table, Some(&left), &spend, &Proof::Everywhere(true));
+            let right = proof(&spend)?;
+            table = outer_join(table, Some(&left), &spend, &right);
             // A row with spend and no traffic is as real as any.
             table.filled[had..].fill(false);
             table.note_all(spend.notices.into_iter().chain(unmatched.map(Notice::Remark)));

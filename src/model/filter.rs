@@ -130,12 +130,6 @@ impl Test {
             != self.operator.is_negated()
     }
 
-    /// Like [`Self::passes_text`], but hour `07` is also hour `7`, since sources differ in their padding.
-    pub fn passes_time(&self, value: &str) -> bool {
-        let unpadded = value.strip_prefix('0').filter(|rest| self.regex.is_none() && *rest == self.text);
-        self.passes_text(unpadded.unwrap_or(value))
-    }
-
     /// A missing value passes no test.
     pub fn passes_number(&self, value: f64) -> bool {
         let order = self.number.and_then(|number| value.partial_cmp(&number));

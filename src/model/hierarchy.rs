@@ -232,7 +232,8 @@ impl Segment {
         if let Some(segment) = known.iter().find(is_named) {
             return Ok(segment.clone());
         }
-        let definition = given.strip_prefix("dynamic::").unwrap_or(given);
+        let definition =
+            given.strip_prefix("dynamic::").or(given.strip_prefix("sessions::condition::")).unwrap_or(given);
         if definition == given && super::Operator::find_in(given).is_none() {
             let names = known.iter().map(|segment| segment.name.as_str());
             return Err(Error::input(format!("there is no segment `{given}`")).advise(crate::text::suggest(

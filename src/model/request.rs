@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Catalog, DateRange, Dimension, Field, Filter, Metric, Sort, Table, Term};
+use super::{Catalog, DatePart, DateRange, Dimension, Field, Filter, Metric, Operator, Sort, Table, Term, TimeField};
 use crate::error::{Result, SyntaxError};
 
 /// One plain report. The reply has these dimensions and metrics in this order, named by their ids.
@@ -92,19 +92,28 @@ impl Filter {
 fn bind_term(term: &Term, field: Arc<Field>) -> Result<Term<Arc<Field>>, String> {
     let name = &term.field;
     if !term.operator.suits(field.is_metric()) {
-        let suiting = super::Operator::ALL.iter().filter(|known| known.0.suits(field.is_metric()));
+        let suiting = Operator::ALL.iter().filter(|known| known.0.suits(field.is_metric()));
         let symbols = suiting.map(|known| known.1).collect::<Vec<_>>().join(" ");
         return Err(format!("`{name}` is a {}, which takes {symbols}", field.kind()));
     }
     if field.is_metric() && term.number().is_none() {
         return Err(format!("`{name}` is a metric, and `{}` is not a number", term.value));
     }
-    let value = match field.grain() {
-        Some(grain) if !term.operator.is_regex() => match grain.parse(&term.value) {
-            Some(period) => grain.compact(period),
-            None => term.value.replace('-', ""),
-        },
+    let (mut operator, number) = (term.operator, term.value.parse::<u32>().ok().filter(|_| term.pattern().is_none()));
+    let value = match (field.time(), number) {
+        (Some(TimeField::Period(grain)), _) if !operator.is_regex() => {
+            grain.parse(&term.value).map_or_else(|| term.value.replace('-', ""), |period| grain.compact(period))
+        }
+        // Sources differ on whether an hour has two digits.
+        (Some(TimeField::Part(DatePart::Hour)), Some(hour)) => {
+            operator = if operator.is_negated() { Operator::Avoids } else { Operator::Matches };
+            format!("^0?{hour}$")
+        }
+        (Some(TimeField::Part(DatePart::Day | DatePart::Week | DatePart::IsoWeek | DatePart::Month)), Some(n)) => {
+            format!("{n:02}")
+        }
+        (Some(TimeField::Part(DatePart::Nth(_))), Some(n)) => format!("{n:04}"),
         _ => term.value.clone(),
     };
-    Ok(Term { field, operator: term.operator, value })
+    Ok(Term { field, operator, value })
 }

@@ -154,7 +154,7 @@ mod tests {
     #[test]
     fn money_adds_up_without_binary_dust() {
         assert_eq!(Total::of([0.1, 0.2, f64::NAN]), 0.3);
-        assert_eq!(Total::of([0.01; 100_001]), 1000.01);
+        assert_eq!(Total::of(vec![0.01; 100_001]), 1000.01);
         assert!(Total::of([f64::NAN]).is_nan());
     }
 }

@@ -103,9 +103,11 @@ impl Report {
 
 /// Matches a page literally, with or without a trailing slash. `page` is a path or a whole address.
 fn page_terms(dimension: &str, page: &str) -> Vec<Term> {
-    let page = page.trim();
-    let path = page.split_once("://").map_or(page, |(_, rest)| rest.find('/').map_or("", |at| &rest[at..]));
-    let path = path.split(['?', '#']).next().unwrap_or(path);
+    let page = page.trim().split(['?', '#']).next().unwrap_or(page);
+    // An address may come without its scheme, as `shop.example/tents`.
+    let schemeless = page.split_once('/').is_some_and(|(host, _)| host.contains('.')).then_some(page);
+    let address = page.split_once("://").map(|(_, rest)| rest).or(schemeless);
+    let path = address.map_or(page, |address| address.find('/').map_or("", |at| &address[at..]));
     let path = path.strip_suffix('/').unwrap_or(path);
     let bare = if path.is_empty() || path.starts_with('/') { path.to_owned() } else { format!("/{path}") };
     if dimension == "pageReferrer" {
@@ -157,6 +159,7 @@ mod tests {
         };
         assert_eq!(filter("https://shop.example/a.b,c/?utm=1#top"), r"pagePath==/a.b\,c,pagePath==/a.b\,c/");
         assert_eq!(filter("https://shop.example"), "pagePath==/");
+        assert_eq!(filter("shop.example/a?x=http://b/c"), "pagePath==/a,pagePath==/a/");
         assert_eq!(filter("about"), "pagePath==/about,pagePath==/about/");
     }
 }

@@ -67,15 +67,20 @@ impl Memory {
         Self { version: VERSION, path: (most > 0 && !is_newer).then(|| path(home)), most, ..memory }
     }
 
-    pub fn visit(&mut self, mut visit: Visit) {
+    /// Notes a visit, and saves at once: no way out of the explorer can then lose it.
+    pub fn visit(&mut self, mut visit: Visit) -> Result<()> {
         // Details can go stale, and the source gives them again.
         visit.selection.node.details.clear();
+        if self.visits.first() == Some(&visit) {
+            return Ok(());
+        }
         promote(
             &mut self.visits,
             visit,
             |a, b| (a.source, &a.selection, &a.query) == (b.source, &b.selection, &b.query),
             self.most,
         );
+        self.save()
     }
 
     pub fn use_field(&mut self, id: &str) {

@@ -72,10 +72,8 @@ pub fn run(setup: Setup, runtime: tokio::runtime::Handle, freshness: Freshness, 
     terminal::require()?;
     let mut app = App::new(setup, Tasks::new(runtime.clone(), sender.clone(), freshness), start)?;
     let mut screen = Screen::open(app.setup.config.mouse, &runtime, sender)?;
-    let outcome = loop {
-        if let Err(error) = screen.draw(&mut app) {
-            break Err(error);
-        }
+    loop {
+        screen.draw(&mut app)?;
         let first = if app.tasks.is_busy() {
             messages.recv_timeout(TICK)
         } else {
@@ -84,15 +82,11 @@ pub fn run(setup: Setup, runtime: tokio::runtime::Handle, freshness: Freshness, 
         app.ticks += usize::from(first.is_err());
         // Keys that have piled up are all handled before the next frame.
         first.into_iter().chain(messages.try_iter()).for_each(|message: Message| app.handle(message));
-        let requests = std::mem::take(&mut app.requests);
-        if let Some(Request::Quit(outcome)) = requests.iter().find(|request| matches!(request, Request::Quit(_))) {
-            break outcome.clone();
+        for request in app.requests.drain(..) {
+            match request {
+                Request::Quit(outcome) => return outcome,
+                other => screen.carry_out(other)?,
+            }
         }
-        if let Err(error) = requests.into_iter().try_for_each(|request| screen.carry_out(request)) {
-            break Err(error);
-        }
-    };
-    drop(screen);
-    app.remember();
-    outcome.and(app.memory.save())
+    }
 }

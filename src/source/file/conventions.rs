@@ -77,9 +77,13 @@ fn decimal_mark(grids: &[Grid], reading: &Reading, by_program: bool) -> Result<D
         }
         let Some((if_grouped, cell, affix)) = either else { continue };
         // Counts have no decimals, money has two, and a program that pads `1.200` would not write `980` bare.
-        let is_grouped = matches!(words::classify(name), Class::Count | Class::Distinct)
-            || matches!(affix, Affix::Money(_))
-            || (has_whole && ends_in_zero);
+        // But where commas separate the cells, an unquoted point is only taken for grouping in a count.
+        let suggests_grouping = matches!(affix, Affix::Money(_)) || (has_whole && ends_in_zero);
+        let is_grouped = match words::classify(name) {
+            Class::Count | Class::Distinct => true,
+            Class::Rate => false,
+            _ => suggests_grouping && !(grid.comma_separated && if_grouped == DecimalMark::Comma),
+        };
         if is_grouped && !by_program {
             likely.get_or_insert(if_grouped);
         } else if if_grouped == DecimalMark::Point || !(by_program || grid.comma_separated) {
@@ -110,8 +114,24 @@ fn date_order(grids: &[Grid]) -> Result<DateOrder> {
     }
     let ask = |cause: String| {
         Error::new(Kind::Ambiguous(Ambiguity::DateOrder), cause)
-            .advise("Give --date-order dmy for day first or --date-order mdy for month first.")
+            .advise("Give --date-order dmy for day first, mdy for month first or ymd for year first.")
     };
+    // `25/03/01`, `25/03/02` and so on are far likelier to be three days than one day in each of three years.
+    for (grid, column) in columns_of(grids, |cell| Dated::read(cell).is_some()) {
+        let labels = &grid.columns[column].0;
+        let span = |order| {
+            let days: Vec<_> =
+                labels.iter().filter_map(Dated::read).map(|dated| dated.at(order)).collect::<Option<_>>()?;
+            Some((*days.iter().max()? - *days.iter().min()?).num_days())
+        };
+        let others = ORDERS.into_iter().filter_map(span).min();
+        if labels.len() > 2
+            && span(DateOrder::Ymd).is_some_and(|days| others.is_none_or(|others| others > 20 * days.max(1)))
+            && grid.range.is_none()
+        {
+            return Err(ask(format!("{} may have the year first", place(grid, column, labels.get(0)))));
+        }
+    }
     match (against, in_range, open) {
         ([Some(one), Some(other)], ..) => Err(Error::input(format!("{one} has the month first, but {other} the day"))
             .advise("Write all dates in one order.")),

@@ -14,6 +14,8 @@ pub enum DateOrder {
     Dmy,
     /// Month first
     Mdy,
+    /// A year of two digits first
+    Ymd,
 }
 
 /// How each month's name starts, in the languages that exports come in.
@@ -31,13 +33,18 @@ const MONTHS: [&str; 12] = [
     "nov kas lis ноя",
     "dec déc dez dic ara pro gru дек",
 ];
-const FILLERS: [&str; 13] = ["t", "z", "utc", "de", "of", "st", "nd", "rd", "th", "年", "月", "日", "г"];
+/// How the months' longer names end.
+const MONTH_ENDINGS: &str =
+    "uary uar uari ier ero eiro aio zo ço il ile let io ho gno sto ust tus ber bre bro рь ль ст";
+const FILLERS: [&str; 16] =
+    ["년", "월", "일", "t", "z", "utc", "de", "of", "st", "nd", "rd", "th", "年", "月", "日", "г"];
 
 /// A cell that is a moment or a month, under each order. The two agree unless the cell is ambiguous.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Dated {
     day_first: Option<NaiveDateTime>,
     month_first: Option<NaiveDateTime>,
+    year_first: Option<NaiveDateTime>,
     /// Whether it names a month, with no day.
     pub is_month: bool,
 }
@@ -86,7 +93,10 @@ impl Dated {
         let month_of =
             |word: &str| MONTHS.iter().position(|starts| starts.split(' ').any(|start| word.starts_with(start)));
         // A weekday may lead a whole date.
-        if text.starts_with(char::is_alphabetic) && words.len() + numbers.len() == 4 && text.contains(", ") {
+        if text.starts_with(char::is_alphabetic)
+            && words.len() + numbers.len() == 4
+            && (words.len() == 2 || text.contains(", "))
+        {
             words.remove(0);
         }
         let month = match words[..] {
@@ -94,7 +104,9 @@ impl Dated {
             // "Marketing 2025" is no month.
             [word]
                 if word.chars().count() <= 10
-                    && (numbers.len() > 1 || word.chars().count() <= 5 || word.parse::<chrono::Month>().is_ok()) =>
+                    && (numbers.len() > 1
+                        || word.chars().count() <= 5
+                        || MONTH_ENDINGS.split(' ').any(|end| word.ends_with(end))) =>
             {
                 Some((month_of(word)? + 1).to_string())
             }
@@ -119,12 +131,17 @@ impl Dated {
             _ => return None,
         };
         let is_month = numbers.len() + usize::from(month.is_some()) == 2;
-        let [day_first, month_first] = [day_first, month_first].map(|day| Some(day?.and_time(time)));
-        day_first.or(month_first).map(|_| Self { day_first, month_first, is_month })
+        let year_first = match numbers[..] {
+            [year, month, day] if year.len() == 2 && day.len() == 2 => date(year, month, day),
+            _ => day_first.filter(|_| day_first == month_first),
+        };
+        let [day_first, month_first, year_first] =
+            [day_first, month_first, year_first].map(|day| Some(day?.and_time(time)));
+        day_first.or(month_first).map(|_| Self { day_first, month_first, year_first, is_month })
     }
 
     pub fn at(self, order: DateOrder) -> Option<NaiveDateTime> {
-        if order == DateOrder::Dmy { self.day_first } else { self.month_first }
+        [self.day_first, self.month_first, self.year_first][order as usize]
     }
 
     pub fn is_ambiguous(self) -> bool {

@@ -75,19 +75,20 @@ impl Grid {
         Ok(())
     }
 
-    /// Keeps the rows in `range`, and only their labels.
-    pub fn keep_rows(&mut self, range: std::ops::Range<usize>) {
-        if range.len() == self.rows() {
+    /// Takes out some rows, which are in order, and the labels that only they had.
+    pub fn remove_rows(&mut self, rows: &[usize]) {
+        if rows.is_empty() {
             return;
         }
+        let kept = || (0..self.lines.len()).filter(|row| rows.binary_search(row).is_err());
         for (labels, codes) in &mut self.columns {
-            let (mut kept, mut renumbered) = (Labels::default(), vec![None; labels.len()]);
-            let mut renumber =
-                |&code: &u32| *renumbered[code as usize].get_or_insert_with(|| kept.intern(labels.get(code)));
-            *codes = codes[range.clone()].iter().map(&mut renumber).collect();
-            *labels = kept;
+            let (mut used, mut renumbered) = (Labels::default(), vec![None; labels.len()]);
+            *codes = kept()
+                .map(|row| *renumbered[codes[row] as usize].get_or_insert_with(|| used.intern(labels.get(codes[row]))))
+                .collect();
+            *labels = used;
         }
-        self.lines = self.lines[range].to_vec();
+        self.lines = kept().map(|row| self.lines[row]).collect();
     }
 
     /// The line on which `label` first stands in `column`.
@@ -198,7 +199,7 @@ impl Splitter {
         self.notes.clear();
         match cells.len() - width.min(cells.len()) {
             0 => grid.push(line, cells)?,
-            1 if words::names_total(cells[last]).is_some() => {
+            1 if words::caption(cells[last]) == Some(words::Caption::Total) => {
                 grid.totals = Some(cells[..width].iter().map(|&cell| cell.into()).collect())
             }
             _ => grid.ragged.push((line, cells.len())),

@@ -30,7 +30,7 @@ pub struct Numeral<'a> {
     pub affix: Affix<'a>,
 }
 
-const CURRENCY_SIGNS: &str = "$€£¥￥₹₽₺₩₪฿₫₴";
+const CURRENCY_SIGNS: &str = "$€£¥￥₹₽₺₩₪฿₫₴円元원";
 const CURRENCY_CODES: &str = "USD EUR GBP JPY CAD AUD NZD CHF SEK NOK DKK PLN CZK HUF RON TRY RUB UAH BRL MXN ARS CLP COP \
                               INR CNY HKD SGD KRW TWD THB IDR MYR PHP VND ZAR AED SAR ILS";
 
@@ -52,6 +52,29 @@ pub fn currency_code(written: &str) -> Option<&'static str> {
         .find(|sign| sign.0 == written)
         .map(|sign| sign.1)
         .or_else(|| CURRENCY_CODES.split(' ').find(|code| *code == written))
+}
+
+/// Whether an amount written with this sign or code can be in the currency `code`.
+pub fn can_mean(written: &str, code: &str) -> bool {
+    let shared = [
+        ("$", "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP"),
+        ("¥ ￥ 円 元", "JPY CNY"),
+        ("kr kr.", "SEK NOK DKK ISK"),
+        ("₽", "RUB"),
+        ("₺", "TRY"),
+        ("₩ 원", "KRW"),
+        ("₪", "ILS"),
+        ("฿", "THB"),
+        ("₫", "VND"),
+        ("₴", "UAH"),
+        ("Ft", "HUF"),
+        ("lei", "RON"),
+    ];
+    let has = |list: &str, item: &str| list.split(' ').any(|own| own == item);
+    let is_dollar = written.strip_suffix('$').is_some_and(|country| !country.is_empty() && code.starts_with(country));
+    currency_code(written).unwrap_or(written) == code
+        || is_dollar
+        || shared.iter().any(|(signs, codes)| has(signs, written) && has(codes, code))
 }
 
 /// Whether a cell of a numeric column stands for no value. A bound such as `< 10%` is no value either.

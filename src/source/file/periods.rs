@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    model::{DatePart, Grain, TimeField, midnight},
+    model::{DatePart, Grain, Table, TimeField, midnight},
 };
 
 /// A column's grain, and for each of its labels the period, unless it is a placeholder such as `(other)`.
@@ -125,4 +125,15 @@ fn grain_of(moments: &[NaiveDateTime], hinted: Option<Grain>, are_months: bool) 
         () if matches!(hinted, Some(Grain::FullWeek | Grain::Month)) => return None,
         () => Grain::Day,
     })
+}
+
+/// Whether the table's days or hours are too evenly far apart for those between to be gaps: all Saturdays, say.
+pub fn is_sparse(table: &Table) -> bool {
+    let Some((axis, grain)) = table.axis().filter(|(_, grain)| *grain <= Grain::Day) else { return false };
+    let moments: Vec<NaiveDateTime> = table.dimensions[axis].periods().into_iter().flatten().collect();
+    let all = |holds: &dyn Fn(&NaiveDateTime) -> bool| moments.len() >= 5 && moments.iter().all(holds);
+    match grain {
+        Grain::Hour => all(&|at| at.hour() == moments[0].hour()),
+        _ => all(&|at| at.weekday() == moments[0].weekday()) || all(&|at| (*at + Days::new(1)).day() == 1),
+    }
 }

@@ -1,97 +1,185 @@
-//! Telling a table's totals and footers from its data.
+//! Telling a table's totals, subtotals and footers from its data. A caption alone is never enough: a shop may be
+//! called Total, so the row's place and its numbers have to agree.
+
+use std::{cell::OnceCell, ops::Range};
 
 use super::{
     dates::{self, Dated},
     grid::Grid,
     numbers::{self, Affix, DecimalMark, Numeral},
-    words::{self, Class},
+    words::{self, Caption, Class},
 };
 use crate::model::Grain;
+
+/// A column with more different values than this is not searched for subtotals.
+const MOST_SEARCHED_LABELS: usize = 2000;
 
 fn is_date(cell: &str) -> bool {
     Dated::read(cell).is_some() || [Grain::Day, Grain::Hour].iter().any(|&grain| dates::compact(grain, cell).is_some())
 }
 
-/// The columns that label rows, judging by their headings and by one row of data.
-fn label_columns(grid: &Grid, sample: usize) -> Vec<usize> {
-    let labels = |&column: &usize| {
-        let (cell, class) = (grid.cell(sample, column), words::classify(&grid.header[column]));
-        let is_text = !numbers::is_blank(cell) && Numeral::read(cell).is_none_or(|numeral| numeral.is_code());
-        is_text || matches!(class, Class::Label | Class::Time(_))
-    };
-    (0..grid.header.len()).filter(labels).collect()
+struct Shape<'a> {
+    grid: &'a Grid,
+    /// The columns that label rows.
+    labels: Vec<usize>,
+    date_column: Option<usize>,
+    /// Whether it is from Universal Analytics' web interface, whose last row is a total if it has no labels.
+    is_export: bool,
+    /// Some columns of counts or amounts, with the value of each label under each decimal mark.
+    sums: OnceCell<Vec<(usize, Vec<f64>)>>,
 }
 
-/// Whether some column of counts or amounts has in `row` at least the sum of `others`, or with `exactly` just that.
-fn adds_up(grid: &Grid, row: usize, others: std::ops::Range<usize>, labels: &[usize], exactly: bool) -> bool {
-    let candidates = (0..grid.header.len())
-        .filter(|n| !labels.contains(n) && !matches!(words::classify(&grid.header[*n]), Class::Rate | Class::Setting));
-    let mut pairs = candidates.take(4).flat_map(|column| [(column, DecimalMark::Point), (column, DecimalMark::Comma)]);
-    pairs.any(|(column, mark)| {
-        let value =
-            |cell| Numeral::read(cell).filter(|n| n.affix != Affix::Percent).and_then(|n| n.value(mark)).unwrap_or(0.0);
-        let (labels, codes) = &grid.columns[column];
-        let values: Vec<f64> = labels.iter().map(value).collect();
-        let (sum, own) =
-            (codes[others.clone()].iter().map(|&code| values[code as usize]).sum::<f64>(), values[codes[row] as usize]);
-        sum > 0.0 && own >= sum * 0.999 && (!exactly || own <= sum * 1.001)
-    })
+impl<'a> Shape<'a> {
+    /// Judges the columns by their headings and by one row of data.
+    fn of(grid: &'a Grid) -> Self {
+        let is_data = |&row: &usize| !grid.cell(row, 0).is_empty() && words::caption(grid.cell(row, 0)).is_none();
+        let sample = (0..=(grid.rows() / 2).min(50)).rfind(is_data).unwrap_or(1);
+        let is_label = |&column: &usize| {
+            let (cell, class) = (grid.cell(sample, column), words::classify(&grid.header[column]));
+            let is_text = !numbers::is_blank(cell) && Numeral::read(cell).is_none_or(|numeral| numeral.is_code());
+            is_text || matches!(class, Class::Label | Class::Time(_))
+        };
+        let labels: Vec<usize> = (0..grid.header.len()).filter(is_label).collect();
+        let date_column = labels.iter().copied().find(|&column| is_date(grid.cell(sample, column)));
+        // GA4's reports, which have no totals, say `Start date: 2…` instead.
+        let is_export =
+            grid.range.is_some() && grid.notes.iter().all(|note| note.starts_with('#') && !note.contains(": 2"));
+        Self { grid, labels, date_column, is_export, sums: OnceCell::new() }
+    }
+
+    /// Whether some column has in `row` the sum of `others`, or unless `exactly` more than that.
+    fn adds_up(&self, row: usize, others: Range<usize>, skipped: &[usize], exactly: bool) -> bool {
+        let grid = self.grid;
+        let sums = self.sums.get_or_init(|| {
+            let adds = |n: &usize| {
+                !self.labels.contains(n) && !matches!(words::classify(&grid.header[*n]), Class::Rate | Class::Setting)
+            };
+            let values = |column: usize, mark| {
+                let value =
+                    |cell| Numeral::read(cell).filter(|n| n.affix != Affix::Percent).and_then(|n| n.value(mark));
+                (column, grid.columns[column].0.iter().map(|cell| value(cell).unwrap_or(0.0)).collect())
+            };
+            (0..grid.header.len())
+                .filter(adds)
+                .take(4)
+                .flat_map(|n| [values(n, DecimalMark::Point), values(n, DecimalMark::Comma)])
+                .collect()
+        });
+        sums.iter().any(|(column, values)| {
+            let value = |row: usize| values[grid.columns[*column].1[row] as usize];
+            let sum: f64 = others.clone().filter(|row| skipped.binary_search(row).is_err()).map(value).sum();
+            sum > 0.0 && value(row) >= sum * 0.999 && (!exactly || value(row) <= sum * 1.001)
+        })
+    }
+
+    /// The row's labels that say anything. The period that Meta repeats on every row says nothing.
+    fn said(&self, row: usize) -> Vec<&str> {
+        let own = self.labels.iter().filter(|&&column| !self.grid.header[column].starts_with("Reporting "));
+        own.map(|&column| self.grid.cell(row, column).trim()).filter(|cell| !cell.chars().all(|c| c == '-')).collect()
+    }
+
+    fn is_undated(&self, row: usize) -> bool {
+        self.date_column
+            .map(|column| self.grid.cell(row, column))
+            .is_some_and(|cell| !is_date(cell) && !cell.starts_with('('))
+    }
+
+    /// Whether the first or last row is the total of `others`.
+    fn is_total(&self, row: usize, others: Range<usize>, subtotals: &[usize]) -> bool {
+        let (said, is_last) = (self.said(row), row >= others.end);
+        let is_sure = self.is_undated(row) || (is_last && (self.is_export || self.grid.matched.is_some()));
+        let adds_up = |exactly| self.adds_up(row, others.clone(), subtotals, exactly);
+        match said.first().map(|cell| words::caption(cell)) {
+            _ if self.labels.is_empty() => false,
+            None => {
+                is_sure || ((others.len() > 1 || self.labels.len() > 1) && adds_up(!is_last || self.labels.len() == 1))
+            }
+            Some(Some(Caption::Total)) => is_sure || adds_up(false),
+            Some(Some(Caption::Titled)) => {
+                let follows_one = row > 0 && words::caption(self.grid.cell(row - 1, 0)) == Some(Caption::Titled);
+                is_sure || follows_one || said.len() < self.labels.len() || adds_up(false)
+            }
+            Some(_) => false,
+        }
+    }
+
+    fn is_footer(&self, row: usize) -> bool {
+        let (grid, is_summary) = (self.grid, |row| self.said(row).first().and_then(|cell| words::caption(cell)));
+        let has_measures =
+            (0..grid.header.len()).any(|n| !self.labels.contains(&n) && Numeral::read(grid.cell(row, n)).is_some());
+        match is_summary(row) {
+            Some(Caption::Summary) => self.is_undated(row) || is_summary(row - 1).is_some(),
+            _ => {
+                !has_measures
+                    && self.labels.len() < grid.header.len()
+                    && (self.is_undated(row) || grid.cell(row, 0).starts_with('©'))
+            }
+        }
+    }
+
+    /// The rows within `rows` that have a total's caption, and are the sum of those since the one before.
+    fn subtotals(&self, rows: Range<usize>) -> Vec<usize> {
+        let searched = self
+            .labels
+            .iter()
+            .map(|&column| &self.grid.columns[column])
+            .filter(|(labels, _)| labels.len() <= MOST_SEARCHED_LABELS);
+        let captions = searched.map(|(labels, codes)| (labels.iter().map(words::caption).collect::<Vec<_>>(), codes));
+        let captions: Vec<_> = captions.filter(|(captions, _)| captions.iter().any(Option::is_some)).collect();
+        let (mut found, mut from) = (Vec::new(), rows.start);
+        for row in rows.filter(|_| !captions.is_empty()) {
+            let Some(caption) = captions.iter().find_map(|(captions, codes)| captions[codes[row] as usize]) else {
+                continue;
+            };
+            // Excel's `Tents Total` names the rows above it.
+            let names_above = || {
+                self.labels.iter().any(|&n| {
+                    row > 0
+                        && self
+                            .grid
+                            .cell(row, n)
+                            .strip_prefix(self.grid.cell(row - 1, n))
+                            .is_some_and(|rest| rest.starts_with(' '))
+                })
+            };
+            if (caption == Caption::Total || (caption == Caption::Mention && names_above()))
+                && self.adds_up(row, from..row, &[], true)
+            {
+                found.push(row);
+            }
+            from = row + 1;
+        }
+        found
+    }
 }
 
-/// Takes totals rows and footers out of the rows. The first totals row is kept as the totals.
+/// Takes totals, subtotals and footers out of the rows. The first row that totals them all is kept as the totals.
 pub fn set_apart(grid: &mut Grid) {
     if grid.rows() < 2 {
         return;
     }
-    let sample = (grid.rows() - 1) / 2;
-    let sample = (0..=sample)
-        .rfind(|&row| !grid.cell(row, 0).is_empty() && words::names_total(grid.cell(row, 0)).is_none())
-        .unwrap_or(1);
-    let labels = label_columns(grid, sample);
-    let date_column = labels.iter().copied().find(|&column| is_date(grid.cell(sample, column)));
-    let is_export = grid.notes.iter().any(|note| note.starts_with('#'))
-        && grid.range.is_some()
-        && !grid.notes.iter().any(|note| note.contains(": 2"));
-    let is_undated = |row| {
-        date_column.is_some_and(|column| !is_date(grid.cell(row, column)) && !grid.cell(row, column).starts_with('('))
-    };
-    let is_total = |row: usize, others: std::ops::Range<usize>| {
-        let mut said = labels
-            .iter()
-            .map(|&column| grid.cell(row, column).trim())
-            .filter(|cell| !numbers::is_blank(cell) || cell.starts_with('('));
-        let is_first = row < others.start;
-        match said.next().map(words::names_total) {
-            _ if labels.is_empty() => false,
-            Some(None) => false,
-            Some(Some(has_colon)) => {
-                has_colon || is_undated(row) || adds_up(grid, row, others, &labels, false) || (is_export && !is_first)
-            }
-            None => {
-                is_undated(row)
-                    || (is_export && !is_first)
-                    || (others.len() > 1 && adds_up(grid, row, others, &labels, is_first || labels.len() == 1))
-                    || grid.matched.is_some()
-            }
-        }
-    };
-    let is_footer = |row: usize| {
-        let measures =
-            (0..grid.header.len()).filter(|n| !labels.contains(n)).any(|n| Numeral::read(grid.cell(row, n)).is_some());
-        !measures && labels.len() < grid.header.len() && (is_undated(row) || grid.cell(row, 0).starts_with('©'))
-    };
-    let (mut start, mut end, mut totals) = (0, grid.rows(), None);
+    let (shape, mut end, mut totals) = (Shape::of(grid), grid.rows(), None);
+    let start = usize::from(shape.said(0).first().is_some_and(|cell| words::caption(cell) == Some(Caption::Total)));
+    let subtotals = shape.subtotals(start..end);
     while end > 1 {
-        if is_total(end - 1, 0..end - 1) {
-            totals = Some(end - 1);
-        } else if !is_footer(end - 1) {
+        let last = end - 1;
+        // The last of several subtotals is no total, whatever its caption.
+        let is_subtotal = subtotals.len() > 1 && subtotals.last() == Some(&last);
+        if !is_subtotal && shape.is_total(last, start.min(last - 1)..last, &subtotals) {
+            totals = Some(last);
+        } else if !shape.is_footer(last) {
             break;
         }
-        end -= 1;
+        end = last;
     }
-    if totals.is_none() && end > 1 && is_total(0, 1..end) {
-        (start, totals) = (1, Some(0));
-    }
-    grid.totals = grid.totals.take().or(totals.map(|row| grid.row(row)));
-    grid.keep_rows(start..end);
+    let leads = end > 1 && shape.is_total(0, 1..end, &subtotals);
+    let totals = totals.or(leads.then_some(0)).map(|row| grid.row(row));
+    let removed: Vec<usize> = leads
+        .then_some(0)
+        .into_iter()
+        .chain(subtotals.into_iter().filter(|&row| row < end))
+        .chain(end..grid.rows())
+        .collect();
+    grid.totals = grid.totals.take().or(totals);
+    grid.remove_rows(&removed);
 }

@@ -55,6 +55,18 @@ pub fn sheet(mut grid: Grid, conventions: Conventions, reading: &Reading) -> Res
     table.currency =
         table.currency.or(stated.and_then(|column| numbers::currency_code(column.labels.get(0))).map(str::to_owned));
     demote_unrelated_times(&mut table, grid.range);
+    table.note_all(periods::is_sparse(&table).then(|| {
+        Notice::Incomplete("The rows are evenly far apart in time, so each is taken to cover the time between".into())
+    }));
+    let is_currency = |column: &&Dimension| {
+        column.labels.len() > 1 && column.labels.iter().all(|code| numbers::currency_code(code).is_some())
+    };
+    if table.dimensions.iter().any(|column| is_currency(&column)) {
+        let amounts =
+            table.metrics.iter_mut().filter(|metric| metric.unit == Unit::Money && !reading.adds_up(&metric.name));
+        amounts.for_each(|metric| metric.rollup = Rollup::Rate);
+        table.note(Notice::remark("The rows are in different currencies, so money is not added up"));
+    }
 
     let rows = table.rows();
     let first_count = table.metrics.iter().find(|metric| metric.rollup == Rollup::Sum && metric.unit == Unit::Count);
@@ -94,6 +106,12 @@ fn demote_unrelated_times(table: &mut Table, range: Option<crate::model::DateRan
     let is_hinted = |column: &Dimension| matches!(words::classify(&column.name), Class::Time(_));
     let candidates = table.dimensions.iter().enumerate().filter(|(_, column)| column.grain().is_some());
     let Some((axis, _)) = candidates.min_by_key(|(_, column)| (!is_hinted(column), column.grain())) else { return };
+    let is_part =
+        |column: &Dimension| matches!(column.time, Some(TimeField::Part(part)) if part != crate::model::DatePart::Hour);
+    if table.dimensions[axis].grain() == Some(crate::model::Grain::Year) && table.dimensions.iter().any(is_part) {
+        // Beside columns of months or days, the year is only a part of the date.
+        return table.dimensions.iter_mut().for_each(|column| column.time = None);
+    }
     let axis = table.dimensions[axis].clone();
     let (periods, grain) = (axis.periods(), axis.grain());
     let origin =
@@ -126,8 +144,10 @@ fn metric(
     let known = name.starts_with("ga:").then(|| gdata::CATALOG.find(name)).flatten().map(|field| field.role);
     let is_label =
         matches!(class, Class::Label) || (matches!(class, Class::Time(_)) && !name.to_lowercase().contains("time"));
-    let is_dimension =
-        known.map_or(is_label || grid.typed_as_text.contains(&column), |role| !matches!(role, Role::Metric(..)));
+    let is_dimension = known
+        .map_or(is_label || (class == Class::Unknown && grid.typed_as_text.contains(&column)), |role| {
+            !matches!(role, Role::Metric(..))
+        });
     if !forced && (is_dimension || reading.makes_dimension(name)) {
         return Ok(None);
     }
@@ -147,7 +167,17 @@ fn metric(
         }
         match numeral.and_then(|numeral| Some((numeral.value(conventions.mark)?, numeral.affix))) {
             Some((value, own)) => {
-                values.push(value);
+                if let (Affix::Money(one), Affix::Money(other)) = (affix, own)
+                    && one != other
+                {
+                    let cause = format!(
+                        "`{cell}` (line {}, column `{name}`) is not in {one} like those above",
+                        grid.line_of(column, cell)
+                    );
+                    return Err(Error::input(cause).advise("Put the currency in a column of its own."));
+                }
+                // A retention table has -1 for a week that has not come yet.
+                values.push(if class == Class::Window && value == -1.0 { MISSING } else { value });
                 numerals += 1;
                 affix = if affix == Affix::None { own } else { affix };
             }
@@ -163,7 +193,15 @@ fn metric(
             Error::input(format!("`{cell}` (line {}, column `{name}`) is not a number", grid.line_of(column, cell)))
                 .advise(format!("Mend that cell, check --decimal, or give --as-dimension '{name}'."))
         };
-        return if forced || (is_measure && numerals >= strays.len()) { Err(fault()) } else { Ok(None) };
+        return if forced
+            || (is_measure
+                && (numerals >= strays.len()
+                    || strays.iter().all(|cell| cell.starts_with(|c: char| c.is_ascii_digit()) && cell.len() < 9)))
+        {
+            Err(fault())
+        } else {
+            Ok(None)
+        };
     }
     let is_placeholders = labels.iter().any(|cell| cell.contains(char::is_alphabetic));
     if numerals == 0
@@ -198,7 +236,7 @@ fn measure(name: &str, class: Class, affix: Affix, values: &[f64]) -> (Unit, Rol
         .iter()
         .any(|known| api_name.replace(' ', "").to_lowercase().starts_with(&known.to_lowercase()));
     let rollup = match class {
-        Class::Rate | Class::Setting => Rollup::Rate,
+        Class::Rate | Class::Setting | Class::Window => Rollup::Rate,
         _ if is_window || affix == Affix::Percent => Rollup::Rate,
         Class::Distinct => Rollup::Distinct,
         Class::Money | Class::Count | Class::Duration => Rollup::Sum,
@@ -213,7 +251,7 @@ fn measure(name: &str, class: Class, affix: Affix, values: &[f64]) -> (Unit, Rol
         Affix::None if name.ends_with("_change") => Unit::Change,
         Affix::None if words::mentions(name, Class::Duration) => Unit::Seconds,
         Affix::None if class == Class::Money => Unit::Money,
-        Affix::None if rollup != Rollup::Rate || is_window => Unit::Count,
+        Affix::None if rollup != Rollup::Rate || is_window || class == Class::Window => Unit::Count,
         Affix::None if name.to_lowercase().contains("rate") && all(|value| (0.0..=1.0).contains(&value)) => {
             Unit::Fraction
         }

@@ -13,6 +13,8 @@ pub enum Class {
     Setting,
     Rate,
     Time(Grain),
+    /// A count over a stretch of time that overlaps those of other rows.
+    Window,
     Duration,
     Money,
     Distinct,
@@ -38,6 +40,7 @@ pub fn split(heading: &str) -> Vec<String> {
 
 fn has(words: &[String], class: &str) -> bool {
     let matches = |known: &str, word: &str| match (known.strip_suffix('*'), known.strip_prefix('*')) {
+        (Some(_), Some(_)) => word.contains(known.trim_matches('*')),
         (Some(start), _) => word.starts_with(start),
         (_, Some(end)) => word.ends_with(end),
         _ => word == known,
@@ -47,7 +50,13 @@ fn has(words: &[String], class: &str) -> bool {
 }
 
 pub fn classify(heading: &str) -> Class {
-    let words = split(heading);
+    let mut words = split(heading);
+    let says = |phrase: &str| words.join(" ").contains(phrase);
+    let is_value = ["conv value", "conversion value", "conversions value"].into_iter().any(says);
+    let is_ratio = says("return on") || heading.contains(['%', 'Ø']);
+    // In English, "media" is no mean.
+    let is_english = words.iter().any(|word| matches!(word.as_str(), "cost" | "spend" | "paid" | "social"));
+    words.retain(|word| !(is_english && word == "media"));
     let measures = [
         ("duration", Class::Duration),
         ("money", Class::Money),
@@ -66,14 +75,17 @@ pub fn classify(heading: &str) -> Class {
     match measure {
         _ if has(&words, "label") => Class::Label,
         _ if has(&words, "setting") => Class::Setting,
-        _ if has(&words, "rate") || heading.contains(['%', 'Ø']) || (measure.is_some() && heading.contains(" / ")) => {
+        _ if is_ratio || has(&words, "rate") || (heading.contains('/') && (is_value || measure.is_some())) => {
             Class::Rate
         }
+        _ if is_value => Class::Money,
         // "Etkin kullanıcı sayısı" and "User count" count users.
         Some(Class::Count) if has(&words, "distinct") => Class::Distinct,
         Some(measure) => measure,
-        // "Week 3" heads a column of a retention table.
-        None if words.iter().any(|word| word.bytes().all(|byte| byte.is_ascii_digit())) => Class::Unknown,
+        // "30 days" heads a rolling window, and "Week 3" a column of a retention table.
+        None if time.is_some() && words.iter().any(|word| word.bytes().all(|byte| byte.is_ascii_digit())) => {
+            Class::Window
+        }
         None => time.unwrap_or(Class::Unknown),
     }
 }
@@ -87,14 +99,39 @@ pub fn mentions(heading: &str, class: Class) -> bool {
     }
 }
 
-/// Whether a cell reads `Total`, `Grand total` or `Total: Campaigns`, and whether it has that colon.
-pub fn names_total(cell: &str) -> Option<bool> {
-    let (before, colon) = cell.split_once(':').map_or((cell, false), |(before, _)| (before, true));
-    let words: Vec<_> = split(before)
-        .into_iter()
-        .filter(|word| !matches!(word.as_str(), "grand" | "général" | "geral" | "general" | "genel"))
-        .collect();
-    (words.len() == 1 && !before.contains('/') && has(&words, "total")).then_some(colon)
+/// Whether an amount with this heading was earned rather than spent.
+pub fn is_income(heading: &str) -> bool {
+    has(&split(heading), "income")
+}
+
+/// How a cell may be naming a row that is no data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Caption {
+    /// `Total`, `Grand total`, `Total (2 rows)`.
+    Total,
+    /// `Total: Campaigns`.
+    Titled,
+    /// `Tents Total`, or `Total Fitness`: only the numbers can tell.
+    Mention,
+    /// `Average`.
+    Summary,
+}
+
+pub fn caption(cell: &str) -> Option<Caption> {
+    const QUALIFIERS: &str = "grand général geral general genel complessivo końcowa общий sub sous";
+    let (before, after) = cell.split_at(cell.find([':', '(']).unwrap_or(cell.len()));
+    if before.len() > 80 || before.contains('/') {
+        return None;
+    }
+    let words: Vec<_> =
+        split(before).into_iter().filter(|word| !QUALIFIERS.split(' ').any(|known| known == word)).collect();
+    match (has(&words, "total"), words.len()) {
+        (true, 1) if after.starts_with(':') && after.len() > 1 => Some(Caption::Titled),
+        (true, 1) => Some(Caption::Total),
+        (true, _) => Some(Caption::Mention),
+        (false, 1) if has(&words, "summary") => Some(Caption::Summary),
+        _ => None,
+    }
 }
 
 #[cfg(test)]
@@ -111,10 +148,17 @@ mod tests {
             ("Etkin kullanıcı sayısı", Class::Distinct),
             ("ga:pageViews", Class::Count),
             ("Index dne", Class::Time(Grain::Day)),
-            ("Week 2", Class::Unknown),
+            ("Week 2", Class::Window),
+            ("Pages/Session", Class::Rate),
+            ("ReturnOnAdSpend", Class::Rate),
+            ("Paid media cost", Class::Money),
+            ("Conv. value", Class::Money),
         ] {
             assert_eq!(classify(heading), class, "{heading}");
         }
-        assert_eq!(["Total: Conta", "Grand Total", "Total Fitness"].map(names_total), [Some(true), Some(false), None]);
+        assert_eq!(
+            ["Total: Conta", "Grand Total", "Total Fitness"].map(caption),
+            [Caption::Titled, Caption::Total, Caption::Mention].map(Some)
+        );
     }
 }

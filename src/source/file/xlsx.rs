@@ -35,6 +35,7 @@ pub fn grids(bytes: Vec<u8>) -> Result<Vec<Grid>> {
             other => other.map_err(damaged)?,
         };
         let (mut splitter, mut row, mut line, mut widest) = (Splitter::default(), Vec::<String>::new(), 0, 0);
+        let mut has_numbers = std::collections::BTreeSet::new();
         loop {
             let cell = cells.next_cell().map_err(damaged)?;
             let position = cell.as_ref().map(calamine::Cell::get_position);
@@ -50,6 +51,8 @@ pub fn grids(bytes: Vec<u8>) -> Result<Vec<Grid>> {
             let (Some(cell), Some((next, column))) = (cell, position) else { break };
             let text = spell(cell.get_value());
             line = next;
+            has_numbers
+                .extend(matches!(cell.get_value(), DataRef::Int(_) | DataRef::Float(_)).then_some(column as usize));
             if !text.is_empty() {
                 row.resize((column as usize).min(MOST_COLUMNS), String::new());
                 row.push(text);
@@ -66,7 +69,10 @@ pub fn grids(bytes: Vec<u8>) -> Result<Vec<Grid>> {
             grids.iter_mut().for_each(|grid| grid.range = super::dates::stated_range(&lines));
             break;
         }
-        found.iter_mut().for_each(|grid| grid.notes.push(name.clone()));
+        // Where a sheet holds numbers as numbers, its strings are meant as text.
+        for grid in found.iter_mut().filter(|_| !has_numbers.is_empty()) {
+            grid.typed_as_text = (0..grid.header.len()).filter(|column| !has_numbers.contains(column)).collect();
+        }
         grids.extend(found);
     }
     Ok(grids)

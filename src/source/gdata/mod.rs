@@ -196,3 +196,19 @@ impl Source for Gdata {
         Ok(self.entries(&["segments"], job).await?.into_iter().filter_map(|entry| entry.segment).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{auth::Authorizer, home::Home, net::Http, remote::Cache};
+
+    #[test]
+    fn googles_own_endpoint_is_explained_and_not_asked() {
+        let folder = tempfile::tempdir().unwrap();
+        let (home, http) =
+            (Home::under(folder.path().into()), Arc::new(Http::new(Default::default(), Default::default())));
+        let remote =
+            Remote::new(http.clone(), Authorizer::discover(&home, http, Some("nobody")), Cache::new(&home), DIALECT);
+        assert!(Gdata::new(remote, Clock::default()).err().unwrap().cause.contains("2024-07-01"));
+    }
+}

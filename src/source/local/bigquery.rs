@@ -5,7 +5,7 @@ use std::{borrow::Cow, fmt};
 use serde::{Deserialize, Deserializer, de};
 
 use super::{
-    hit::{CAMPAIGN_KEYS, Hit, SETTING_KEYS, micros, split_url},
+    hit::{CAMPAIGN_KEYS, Hit, NOT_SET, SETTING_KEYS, micros, split_url},
     import::Parsed,
     settings::Settings,
 };
@@ -91,7 +91,7 @@ records! {
     Ecommerce { transaction_id, purchase_revenue, purchase_revenue_in_usd }
     FirstSource { source, medium, name }
     Collected { manual_source, manual_medium, manual_campaign_name, manual_term, manual_content, manual_campaign_id, gclid }
-    LastClick { ; manual_campaign: Campaign<'a>, cross_channel_campaign: Campaign<'a> }
+    LastClick { ; manual_campaign: Campaign<'a>, cross_channel_campaign: Campaign<'a>, google_ads_campaign: Campaign<'a> }
     Campaign { source, medium, campaign_name, term, content }
 }
 
@@ -142,11 +142,16 @@ pub fn parse(record: &str, settings: &Settings) -> Result<Parsed, String> {
     }
 
     let Event { device, geo, traffic_source: first, collected_traffic_source: own, ecommerce, .. } = &event;
-    let LastClick { manual_campaign: manual, cross_channel_campaign: across } =
+    let LastClick { manual_campaign: manual, cross_channel_campaign: across, google_ads_campaign: ads } =
         &event.session_traffic_source_last_click;
     let last_click = if across.source.is_empty() { manual } else { across };
-    let campaign: [&str; 7] = if !last_click.source.is_empty() {
-        hit.bag.put("attributed", "1");
+    let is_given = |text: &str| !text.is_empty() && text != NOT_SET;
+    let is_attributed = is_given(&last_click.source) || is_given(&ads.campaign_name);
+    hit.bag.put("attributed", if is_attributed { "1" } else { "" });
+    // The manual campaign of a click on a Google ad says `organic`, or nothing.
+    let campaign: [&str; 7] = if is_given(&ads.campaign_name) && across.source.is_empty() {
+        ["google", "cpc", &ads.campaign_name, &manual.term, &manual.content, "", ""]
+    } else if is_attributed {
         [&last_click.source, &last_click.medium, &last_click.campaign_name, &manual.term, &manual.content, "", ""]
     } else {
         let collected = [
@@ -160,7 +165,7 @@ pub fn parse(record: &str, settings: &Settings) -> Result<Parsed, String> {
         ];
         std::array::from_fn(|n| first_given([&**collected[n], parameter(CAMPAIGN_KEYS[n])]))
     };
-    if last_click.source.is_empty() {
+    if !is_attributed {
         super::traffic::put_tags(&mut hit.bag, path, &|key| {
             CAMPAIGN_KEYS.iter().zip(campaign).any(|(own, value)| *own == key && !value.is_empty())
         });
@@ -199,5 +204,5 @@ pub fn parse(record: &str, settings: &Settings) -> Result<Parsed, String> {
         revenue.into_iter().for_each(|revenue| hit.bag.put_number("revenue", micros(revenue)));
         foreign = local.is_some() && revenue.is_none();
     }
-    Ok(Parsed { hit, foreign })
+    Ok(Parsed { hit, foreign, undefined: false })
 }

@@ -96,6 +96,9 @@ pub fn parse(line: &str, settings: &Settings) -> Result<Parsed, String> {
         _ if kind == "event" && (get("ec").is_empty() || get("ea").is_empty()) => {
             Some("an event needs ec and ea".into())
         }
+        _ if !get("ev").bytes().all(|byte| byte.is_ascii_digit()) => {
+            Some("ev is not a whole number of 0 or more".into())
+        }
         _ if matches!(kind, "transaction" | "item") && get("ti").is_empty() => Some(format!("a {kind} hit needs ti")),
         _ => None,
     };
@@ -107,9 +110,11 @@ pub fn parse(line: &str, settings: &Settings) -> Result<Parsed, String> {
     let (host, path) = split_url(get("dl"));
     hit.put_address(either("dh", host), either("dp", path));
     // Tags in the address count even when dp has replaced its path.
-    super::traffic::put_tags(&mut hit.bag, path, &|key| {
+    let tagged = if path.contains('?') { path } else { get("dp") };
+    super::traffic::put_tags(&mut hit.bag, tagged, &|key| {
         KEPT.iter().any(|kept| kept.1 == key && !get(kept.0).is_empty())
     });
+    let mut undefined = false;
     for (key, value) in &pairs {
         if let Some((_, own)) = KEPT.iter().find(|kept| kept.0 == key) {
             hit.bag.put(own, value);
@@ -117,6 +122,8 @@ pub fn parse(line: &str, settings: &Settings) -> Result<Parsed, String> {
             key.split_at_checked(2).and_then(|(prefix, n)| Some((prefix, n.parse().ok()?)))
         {
             put_custom(&mut hit, prefix, index, value, settings);
+            undefined |= (prefix == "cd" && settings.dimension.iter().all(|custom| custom.index != index))
+                || (prefix == "cm" && settings.metric.iter().all(|custom| custom.index != index));
         }
     }
     let mut scopes = [b'-'; SLOTS];
@@ -136,7 +143,7 @@ pub fn parse(line: &str, settings: &Settings) -> Result<Parsed, String> {
             hit.bag.put_number(key, micros(amount));
         }
     }
-    Ok(Parsed { hit, foreign })
+    Ok(Parsed { hit, foreign, undefined })
 }
 
 /// Keeps a custom value if its index is defined and active and, for a metric, it has the right type and bounds.

@@ -69,6 +69,8 @@ pub struct Parsed {
     pub hit: Hit,
     /// Whether its revenue was left out, being in another currency than the property's.
     pub foreign: bool,
+    /// Whether it had a custom value at an index that the settings do not define.
+    pub undefined: bool,
 }
 
 /// What an import did.
@@ -77,6 +79,7 @@ pub struct Imported {
     pub read: u64,
     pub added: u64,
     pub foreign: u64,
+    pub undefined: u64,
     pub skipped: Faults,
 }
 
@@ -148,7 +151,8 @@ pub fn import(path: &Path, property: &Property, inputs: Vec<Input>, skip_bad: bo
             }
             for (record, parsed) in batch.iter().zip(parse_batch(&batch, &property.settings)) {
                 match parsed {
-                    Some(Ok(Parsed { hit, foreign })) => {
+                    Some(Ok(Parsed { hit, foreign, undefined })) => {
+                        imported.undefined += u64::from(undefined);
                         (imported.read, imported.foreign) = (imported.read + 1, imported.foreign + u64::from(foreign));
                         spool.push(hit, file)?;
                     }

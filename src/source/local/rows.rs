@@ -199,8 +199,8 @@ impl Rules {
         let Some(first) = hits.first() else { return Ok(()) };
 
         let interactions = hits.iter().filter(|hit| !hit.facts.passive).count();
-        let duration = hits.iter().rfind(|hit| !hit.facts.passive).map_or(0, |last| (last.time - first.time) / 1000)
-            * i64::from(interactions > 1);
+        let mut times = hits.iter().filter(|hit| !hit.facts.passive).map(|hit| hit.time);
+        let duration = times.next().zip(times.next_back()).map_or(0, |(first, last)| (last - first) / 1000);
         // Hits that are all non-interaction make a user, but no session.
         let key = Some(first.id).filter(|_| session.is_session && interactions > 0);
         let views: Vec<&Placed> = hits.iter().copied().filter(|hit| hit.facts.is_view()).collect();

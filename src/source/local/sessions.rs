@@ -70,10 +70,13 @@ pub fn sessions<'a>(user: i64, hits: &'a [Hit], settings: &Settings) -> Result<(
     let mut placed = place(user, hits, settings)?;
     let mut sessions: Vec<Session> = Vec::new();
     let (mut open, mut by_id) = (None::<usize>, rustc_hash::FxHashMap::<&str, usize>::default());
-    let mut campaign: Option<(Traffic, i64)> = None;
+    let (mut campaign, mut host) = (None::<(Traffic, i64)>, "");
     for (n, hit) in placed.iter().enumerate() {
         let facts = &hit.facts;
-        let own = Traffic::of(facts, &settings.excluded_referrers).filter(|own| facts.attributed || !own.is_direct());
+        // An event that names no page happened on the site that the user was last seen on.
+        host = if facts.host.is_empty() { host } else { facts.host };
+        let own =
+            Traffic::of(facts, host, &settings.excluded_referrers).filter(|own| facts.attributed || !own.is_direct());
         let continued = match facts.is_export() {
             true => by_id.get(facts.session).copied(),
             false => open.filter(|&open| continues(&sessions[open], &placed, hit, own.as_ref(), settings)),

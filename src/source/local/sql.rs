@@ -107,9 +107,6 @@ impl Builder<'_> {
         match term.pattern() {
             _ if term.field.is_metric() => format!("{field} {} {}", term.operator.symbol(), self.bind(term.number())),
             Some(pattern) => format!("{not}{field} REGEXP {}", self.bind(pattern)),
-            None if term.field.time().is_some() => {
-                format!("{not}ltrim({field}, '0') = ltrim({}, '0')", self.bind(term.value.clone()))
-            }
             None => format!("{not}{field} = {}", self.bind(term.value.clone())),
         }
     }

@@ -147,6 +147,45 @@ fn read_user(row: &rusqlite::Row) -> rusqlite::Result<User> {
     Ok(User { key: row.get(0)?, id: row.get(1)?, days })
 }
 
+/// Adds to a user's `hits` those that are new, keeping them in order. Gives the time of the earliest change.
+///
+/// An event is its user, time, name and occurrence within its file. A fuller copy of an exported event takes the
+/// place of the one that is there, as a daily table's does of an intraday table's, which lacks the traffic source.
+fn merge(hits: &mut Vec<Hit>, incoming: Vec<Spooled>) -> Option<i64> {
+    let (stored, mut earliest, mut moment) = (hits.len(), None, None);
+    // For each name at this moment: where its occurrences are, which file is being counted, and how far.
+    let mut known = rustc_hash::FxHashMap::<String, (Vec<usize>, u32, usize)>::default();
+    let mut incoming = incoming.into_iter().peekable();
+    while let Some(Spooled { hit, file }) = incoming.next() {
+        let time = hit.time;
+        if moment.replace(time) != Some(time) {
+            known.clear();
+            for n in
+                (hits[..stored].partition_point(|old| old.time < time)..stored).take_while(|&n| hits[n].time == time)
+            {
+                known.entry(hits[n].name().to_owned()).or_default().0.push(n);
+            }
+        }
+        if known.is_empty() && incoming.peek().is_none_or(|next| next.hit.time != time) {
+            hits.push(hit);
+        } else {
+            let (places, counted_file, seen) = known.entry(hit.name().to_owned()).or_default();
+            *seen = if std::mem::replace(counted_file, file) == file { *seen + 1 } else { 1 };
+            match places.get(*seen - 1) {
+                Some(&n) if hit.is_export() && hit.bag.0.len() > hits[n].bag.0.len() => hits[n] = hit,
+                Some(_) => continue,
+                None => {
+                    places.push(hits.len());
+                    hits.push(hit);
+                }
+            }
+        }
+        earliest.get_or_insert(time);
+    }
+    hits.sort_by_key(|hit| hit.time);
+    earliest
+}
+
 struct Writer<'a> {
     db: &'a Connection,
     settings: &'a Settings,
@@ -213,7 +252,7 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    /// Adds those of one user's hits that are new. An event is its user, time, name and occurrence within its file.
+    /// Adds those of one user's hits that are new, and gives their number.
     fn add(&mut self, incoming: Vec<Spooled>) -> Result<u64> {
         let key = &incoming[0].hit.user;
         let user = self.find_user.query_row([key], read_user).optional()?.unwrap_or_else(|| {
@@ -226,33 +265,15 @@ impl<'a> Writer<'a> {
         }
         let mut hits = self.load(&user)?;
         let stored = hits.len();
-        let mut is_new = Vec::with_capacity(incoming.len());
-        for moment in incoming.chunk_by(|a, b| a.hit.time == b.hit.time) {
-            let time = moment[0].hit.time;
-            let old = &hits[hits.partition_point(|hit| hit.time < time)..hits.partition_point(|hit| hit.time <= time)];
-            if old.is_empty() && moment[0].file == moment[moment.len() - 1].file {
-                is_new.extend(moment.iter().map(|_| true));
-                continue;
-            }
-            // For each name: how many are known, which file is being counted, and how many that has had.
-            let mut counts = rustc_hash::FxHashMap::<&str, (usize, u32, usize)>::default();
-            old.iter().for_each(|hit| counts.entry(hit.name()).or_default().0 += 1);
-            is_new.extend(moment.iter().map(|Spooled { hit, file }| {
-                let (known, counted_file, occurrence) = counts.entry(hit.name()).or_default();
-                *occurrence = if std::mem::replace(counted_file, *file) == *file { *occurrence + 1 } else { 1 };
-                std::mem::replace(known, (*known).max(*occurrence)) < *occurrence
-            }));
-        }
-        hits.extend(incoming.into_iter().zip(is_new).filter(|(_, is_new)| *is_new).map(|(new, _)| new.hit));
-        let Some(earliest) = hits.get(stored).map(|hit| hit.time) else { return Ok(0) };
-        for (key, _) in hits[stored..].iter().filter(|hit| hit.is_export()).flat_map(|hit| hit::pairs(&hit.bag.0)) {
+        let Some(earliest) = merge(&mut hits, incoming) else { return Ok(0) };
+        let exported = hits.iter().filter(|hit| hit.time >= earliest && hit.is_export());
+        for (key, _) in exported.flat_map(|hit| hit::pairs(&hit.bag.0)) {
             let is_parameter =
                 key.as_bytes().get(1) == Some(&b':') || super::bigquery::RENAMED.iter().any(|renamed| renamed.1 == key);
             if is_parameter && self.parameters.len() < MOST_PARAMETERS && !self.parameters.contains(key) {
                 self.parameters.insert(key.to_owned());
             }
         }
-        hits.sort_by_key(|hit| hit.time);
         self.write(&user, &hits, earliest - i64::from(self.settings.session_minutes) * 60_000_000)?;
         Ok((hits.len() - stored) as u64)
     }

@@ -53,7 +53,7 @@ impl<'a> Traffic<'a> {
     }
 
     /// What one hit says: a click id, else tags, else a search engine, else another site.
-    pub fn of(hit: &Facts<'a>, excluded: &[String]) -> Option<Self> {
+    pub fn of(hit: &Facts<'a>, own_host: &'a str, excluded: &[String]) -> Option<Self> {
         if hit.campaign.iter().any(|part| !part.is_empty()) {
             let mut traffic = Self(hit.campaign.map(|part| or_not_set(part).into()));
             if !hit.campaign[6].is_empty() {
@@ -67,12 +67,15 @@ impl<'a> Traffic<'a> {
         let is_within =
             |domain: &str| host.strip_suffix(domain).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'));
         if host.is_empty()
-            || host.eq_ignore_ascii_case(plain(hit.host))
+            || host.eq_ignore_ascii_case(plain(own_host))
             || excluded.iter().any(|domain| is_within(domain))
         {
             return None;
         }
-        let site = host.split('.').find(|label| !matches!(*label, "search" | "m") && label.len() > 2).unwrap_or(host);
+        // `google.co.uk` and `search.yahoo.com`, but not `mail.google.com` or `ask.forum.example`.
+        let mut labels = host.split('.').skip_while(|label| matches!(*label, "search" | "m") || label.len() == 2);
+        let site = labels.next().filter(|_| labels.all(|label| label.len() <= 3)).unwrap_or("");
+        let site = if host == "com.google.android.googlequicksearchbox" { "google" } else { site };
         let Some(&(engine, key)) = ENGINES.iter().find(|engine| engine.0 == site) else {
             return Some(Self::new(host, "referral", "(referral)"));
         };

@@ -203,7 +203,7 @@ impl App {
     }
 
     /// Adds what is on screen to the history, if it can be asked again in another run.
-    pub fn remember(&mut self) {
+    pub(super) fn remember(&mut self) {
         let is_answered = self.results.shown.is_some() && !self.results.outdated && self.board.is_none();
         if let Some(selection) = self
             .question
@@ -211,12 +211,15 @@ impl App {
             .clone()
             .filter(|_| is_answered && !self.question.live && self.engine.kind() != SourceKind::File)
         {
-            self.memory.visit(Visit {
+            let visit = Visit {
                 source: self.engine.kind(),
                 view: self.results.wanted_view,
                 selection,
                 query: self.question.query.clone(),
-            });
+            };
+            if let Err(error) = self.memory.visit(visit) {
+                self.flash = Some(Err(error));
+            }
         }
     }
 }

@@ -69,6 +69,7 @@ impl App {
             (Command::NextView, _) => {
                 let (views, view) = (self.results.views(), self.results.view());
                 self.results.wanted_view = views.iter().cycle().skip_while(|own| **own != view).nth(1).copied();
+                self.remember();
             }
             (Command::Sort, _) => self.sort(name, table.metric_at(cursor.column).is_some()),
             (Command::Open, _) if rows > 0 => self.drill(),

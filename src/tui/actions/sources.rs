@@ -97,7 +97,6 @@ impl App {
     }
 
     fn try_switch(&mut self, kind: SourceKind, visit: Option<Visit>) {
-        self.remember();
         self.flash = self.switch(kind, visit).err().map(Err);
     }
 
@@ -151,12 +150,13 @@ impl App {
             Err(error) => error,
         };
         type Choice = (&'static str, fn(&mut Reading));
-        let choices: [Choice; 2] = match error.kind {
-            Kind::Ambiguous(Ambiguity::DateOrder) => [
+        let choices: &[Choice] = match error.kind {
+            Kind::Ambiguous(Ambiguity::DateOrder) => &[
                 ("Day first: 03/04 is the 3rd of April", |reading| reading.date_order = Some(DateOrder::Dmy)),
                 ("Month first: 03/04 is the 4th of March", |reading| reading.date_order = Some(DateOrder::Mdy)),
+                ("Year first: 25/03/04 is the 4th of March 2025", |reading| reading.date_order = Some(DateOrder::Ymd)),
             ],
-            Kind::Ambiguous(Ambiguity::DecimalMark) => [
+            Kind::Ambiguous(Ambiguity::DecimalMark) => &[
                 ("Decimal point: 1,234.5", |reading| reading.decimal = Some(DecimalMark::Point)),
                 ("Decimal comma: 1.234,5", |reading| reading.decimal = Some(DecimalMark::Comma)),
             ],
@@ -175,7 +175,10 @@ impl App {
             })
         };
         self.tree_hidden = true;
-        self.prompt(Prompt::menu("How is this file written?", choices.map(item).into()).preface(&error.cause));
+        self.prompt(
+            Prompt::menu("How is this file written?", choices.iter().copied().map(item).collect())
+                .preface(&error.cause),
+        );
         self.results.fail(error);
     }
 

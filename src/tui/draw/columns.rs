@@ -56,8 +56,14 @@ pub fn fit(columns: &[usize], frozen: usize, cursor: &mut Cursor, room: usize, n
     let mut widths: Vec<usize> = shown.iter().map(|&n| need(n).least).collect();
     let mut spare = room.saturating_sub(widths.iter().map(|width| width + GAP).sum());
     // Spare room goes to text that was cut, the narrowest first.
-    while let Some(n) = (0..shown.len()).filter(|&n| spare > 0 && widths[n] < need(shown[n]).whole).min_by_key(|&n| widths[n]) {
+    while let Some(n) =
+        (0..shown.len()).filter(|&n| spare > 0 && widths[n] < need(shown[n]).whole).min_by_key(|&n| widths[n])
+    {
         (widths[n], spare) = (widths[n] + 1, spare - 1);
     }
-    Fitted { columns: shown.iter().map(|&n| columns[n]).zip(widths).collect(), spare, more: first + count < columns.len() }
+    Fitted {
+        columns: shown.iter().map(|&n| columns[n]).zip(widths).collect(),
+        spare,
+        more: first + count < columns.len(),
+    }
 }

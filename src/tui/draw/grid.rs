@@ -9,7 +9,11 @@ use ratatui::{
     text::{Line, Span},
 };
 
-use super::{chart::period_label, columns::{self, Fitted, GAP, Need}, lines, scroll_to};
+use super::{
+    chart::period_label,
+    columns::{self, Fitted, GAP, Need},
+    lines, scroll_to,
+};
 use crate::{
     analysis::Trends,
     engine::Answer,
@@ -60,8 +64,11 @@ pub fn draw(frame: &mut Frame, area: Rect, app: &mut App, answer: &Answer) {
     let grid = Grid { answer, table, trends, metric: app.results.metric(), theme: &app.theme };
 
     let need = |column: usize| {
-        let cells = (0..table.rows().min(SAMPLED_ROWS)).chain(on_screen.clone()).map(|row| text::width(&table.show(row, column)));
-        let content = cells.chain([text::width(&table.show_total(column)) * usize::from(has_totals), 1]).max().unwrap_or(0);
+        let cells = (0..table.rows().min(SAMPLED_ROWS))
+            .chain(on_screen.clone())
+            .map(|row| text::width(&table.show(row, column)));
+        let content =
+            cells.chain([text::width(&table.show_total(column)) * usize::from(has_totals), 1]).max().unwrap_or(0);
         let whole = content.max(text::width(&grid.heading(column)).min(WIDEST_HEADING));
         let is_text = column < table.dimensions.len() && table.dimensions[column].time.is_none();
         // A number or a date is never cut.
@@ -71,7 +78,8 @@ pub fn draw(frame: &mut Frame, area: Rect, app: &mut App, answer: &Answer) {
             None => Need::exactly(whole),
         }
     };
-    let frozen = app.results.frozen.unwrap_or_else(|| columns.partition_point(|&column| column < table.dimensions.len()));
+    let frozen =
+        app.results.frozen.unwrap_or_else(|| columns.partition_point(|&column| column < table.dimensions.len()));
     let width = usize::from(area.width);
     let line_width = trends.map_or(0, |trends| trends.periods.len().clamp(SHORTEST_SPARKLINE, 31).min(width * 2 / 5));
     let room = (width + GAP).saturating_sub(GUTTER + 1 + trends.map_or(0, |_| line_width + GAP));
@@ -124,15 +132,26 @@ impl Grid<'_> {
     fn slots(&self, fitted: &Fitted, line_width: usize) -> Vec<(Kind, usize)> {
         let mut slots: Vec<_> = fitted.columns.iter().map(|&(column, width)| (Kind::Column(column), width)).collect();
         let drawn = self.table.metrics.get(self.metric);
-        let has_shares = drawn.is_some_and(|metric| metric.rollup != Rollup::Rate && metric.total > 0.0) && self.table.rows() > 1;
+        let has_shares =
+            drawn.is_some_and(|metric| metric.rollup != Rollup::Rate && metric.total > 0.0) && self.table.rows() > 1;
         match self.trends {
             Some(trends) => {
                 // After the first metric and its change, where it stays whichever metric is drawn.
-                let is_value = |&n: &usize| self.table.metric_at(fitted.columns[n].0).is_some_and(|metric| metric.facet == Facet::Value);
+                let is_value = |&n: &usize| {
+                    self.table.metric_at(fitted.columns[n].0).is_some_and(|metric| metric.facet == Facet::Value)
+                };
                 let place = (0..slots.len()).filter(is_value).nth(1).unwrap_or(slots.len());
-                slots.insert(place, (Kind::Sparkline, sparkline::length(trends.periods.len(), line_width + fitted.spare).max(line_width)));
+                slots.insert(
+                    place,
+                    (
+                        Kind::Sparkline,
+                        sparkline::length(trends.periods.len(), line_width + fitted.spare).max(line_width),
+                    ),
+                );
             }
-            None if has_shares && fitted.spare >= SHARE_WIDTH + GAP => slots.push((Kind::Share, (fitted.spare - GAP).min(2 * SHARE_WIDTH))),
+            None if has_shares && fitted.spare >= SHARE_WIDTH + GAP => {
+                slots.push((Kind::Share, (fitted.spare - GAP).min(2 * SHARE_WIDTH)))
+            }
             None => {}
         }
         slots

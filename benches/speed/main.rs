@@ -1,0 +1,287 @@
+//! Measures the built binary on generated input, and prints the table in `docs/performance.md`.
+//!
+//!     cargo bench                 everything, at the usual size and at ten times that
+//!     cargo bench -- open demo    only those
+//!
+//! With `PEER_PYTHON` set to a Python that has pandas and VisiData, they do the same jobs in the same run.
+//! Peak memory is read from `/proc`, so it is 0 on other systems than Linux.
+
+mod inputs;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/cli/pty.rs"]
+mod pty;
+mod server;
+
+use std::{
+    env, fmt, fs,
+    path::PathBuf,
+    process::{Command, Stdio},
+    thread,
+    time::{Duration, Instant},
+};
+
+use pty::Pty;
+
+const GANDER: &str = env!("CARGO_BIN_EXE_gander");
+const PEER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/speed/peer.py");
+
+#[derive(Clone, Copy)]
+struct Cost {
+    time: Duration,
+    mebibytes: u64,
+}
+
+impl fmt::Display for Cost {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:.3} s, {} MiB", self.time.as_secs_f64(), self.mebibytes)
+    }
+}
+
+fn measure(mut command: Command) -> Cost {
+    let (started, mut peak) = (Instant::now(), 0);
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    loop {
+        if let Some(status) = child.try_wait().unwrap() {
+            assert!(status.success(), "{command:?} failed");
+            return Cost { time: started.elapsed(), mebibytes: peak >> 10 };
+        }
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        peak = status
+            .split_once("VmHWM:")
+            .and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok())
+            .unwrap_or(peak);
+        thread::sleep(Duration::from_millis(2));
+    }
+}
+
+fn best_of(runs: usize, command: impl Fn() -> Command) -> Cost {
+    (0..runs).map(|_| measure(command())).min_by_key(|cost| cost.time).unwrap()
+}
+
+fn row(what: impl fmt::Display, ours: impl fmt::Display, beside: impl fmt::Display) {
+    println!("| {what} | {ours} | {beside} |");
+}
+
+fn millis(time: Duration) -> String {
+    format!("{:.1} ms", time.as_secs_f64() * 1000.0)
+}
+
+/// A working folder, which is also gander's home.
+struct Bench {
+    folder: tempfile::TempDir,
+    endpoint: String,
+}
+
+impl Bench {
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    fn command(&self, program: &str, line: &str) -> Command {
+        let mut command = Command::new(program);
+        command.args(shlex::split(line).unwrap()).current_dir(self.folder.path());
+        command.envs([("GANDER_ENDPOINT", self.endpoint.as_str()), ("GANDER_TOKEN", "bench"), ("LANG", "C.UTF-8")]);
+        command.env("GANDER_HOME", self.path("home")).env("HOME", self.folder.path());
+        command
+    }
+
+    fn gander(&self, line: &str) -> Command {
+        self.command(GANDER, line)
+    }
+
+    fn python(&self, line: &str) -> Option<Command> {
+        env::var("PEER_PYTHON").ok().map(|python| self.command(&python, line))
+    }
+
+    fn pandas(&self, job: &str, ours: Cost) -> String {
+        let theirs = self.python(&format!("'{PEER}' {job}")).map(measure);
+        theirs
+            .map(|theirs| {
+                format!("pandas: {theirs}, which is {:.1} times as long", theirs.time.div_duration_f64(ours.time))
+            })
+            .unwrap_or_default()
+    }
+
+    fn export(&self) {
+        for scale in [1, 10] {
+            let line = format!(
+                "query {scale} -d date,pagePath -m screenPageViews,sessions,totalUsers --range 2025 --refresh -o out.csv"
+            );
+            // The server makes each page once, in the first run.
+            let ours = best_of(if scale == 1 { 4 } else { 2 }, || self.gander(&line));
+            let beside =
+                if scale == 1 { self.pandas(&format!("export {}", self.endpoint), ours) } else { String::new() };
+            row(
+                format_args!(
+                    "{:.2} million rows from the wire, filled to {:.2} million, to CSV",
+                    1.022 * scale as f64,
+                    1.46 * scale as f64
+                ),
+                ours,
+                beside,
+            );
+        }
+    }
+
+    fn open(&self) {
+        for scale in [1, 10] {
+            inputs::table(&self.path("in.csv"), 4110 * scale);
+            let ours = best_of(3, || self.gander("open in.csv -d pagePath -m screenPageViews -o out.csv"));
+            row(
+                format_args!("a CSV of {} million rows, opened and grouped", 1.5 * scale as f64),
+                ours,
+                if scale == 1 { self.pandas("group in.csv", ours) } else { String::new() },
+            );
+        }
+    }
+
+    /// From starting a program until `text` is on its screen.
+    fn start(command: &Command, text: &str) -> Duration {
+        let started = Instant::now();
+        let mut pty = Pty::spawn(command, 160, 48);
+        pty.shows(text);
+        started.elapsed()
+    }
+
+    fn screen(&self) {
+        inputs::table(&self.path("small.csv"), 1);
+        let quickest = |command: Command| (0..5).map(|_| Self::start(&command, "/shelf-0")).min().unwrap();
+        let theirs = self
+            .python("-m visidata --motd-url= small.csv")
+            .map(|command| format!("VisiData: {}", millis(quickest(command))));
+        row(
+            "first screen on a small file",
+            millis(quickest(self.gander("open small.csv"))),
+            theirs.unwrap_or_default(),
+        );
+
+        inputs::table(&self.path("in.csv"), 2740);
+        let mut pty = Pty::spawn(&self.gander("open in.csv"), 160, 48);
+        pty.shows("1,000,100 rows");
+        let settle = |pty: &mut Pty| while pty.receive(Duration::from_millis(100)) {};
+        for view in ["Trends", "Table", "Chart"] {
+            let mut times: Vec<Duration> = ["j", "\x1b[6~", "k"]
+                .repeat(10)
+                .into_iter()
+                .map(|key| {
+                    settle(&mut pty);
+                    let pressed = Instant::now();
+                    assert!(pty.send(key).receive(Duration::from_secs(9)));
+                    pressed.elapsed()
+                })
+                .collect();
+            times.sort();
+            row(
+                format_args!("key to frame on a million rows, in {view}"),
+                format_args!("{}, at worst {}", millis(times[times.len() / 2]), millis(times[times.len() - 1])),
+                "",
+            );
+            pty.send("v");
+        }
+        settle(pty.send("v"));
+        let pressed = Instant::now();
+        pty.send("s").shows("▼ screenPageViews");
+        row("sorting them", millis(pressed.elapsed()), "");
+
+        settle(&mut pty);
+        let stat = format!("/proc/{}/stat", pty.child.process_id().unwrap());
+        let ticks = || {
+            fs::read_to_string(&stat)
+                .unwrap_or_default()
+                .split(' ')
+                .skip(13)
+                .take(2)
+                .map(|n| n.parse::<u64>().unwrap())
+                .sum::<u64>()
+        };
+        let (before, written) = (ticks(), pty.raw.len());
+        while pty.receive(Duration::from_secs(3)) {}
+        row(
+            "three idle seconds",
+            format_args!("{} bytes drawn, {} CPU ticks", pty.raw.len() - written, ticks() - before),
+            "",
+        );
+    }
+
+    fn demo(&self) {
+        let start = |day: &str| Self::start(&self.gander(&format!("--source demo --as-of {day}")), "newsletter");
+        row("the demo's first start", millis(start("2026-12-15")), "");
+        row("a later start", millis((0..5).map(|_| start("2026-12-15")).min().unwrap()), "");
+        // As if yesterday's store had been left for today.
+        fs::rename(self.path("home/cache/demo/v1-2026-12-15"), self.path("home/cache/demo/v1-2026-12-16")).unwrap();
+        row("the first start of a day", millis(start("2026-12-16")), "");
+    }
+
+    fn import(&self) {
+        for millions in [1, 10] {
+            let bytes = inputs::export(&self.path("events.json"), millions * 1_000_000);
+            let cost = measure(self.gander(&format!("import events.json --into site{millions}")));
+            let rate = f64::from(millions) * 1000.0 / cost.time.as_secs_f64();
+            row(
+                format_args!("importing {millions} million BigQuery events ({} MB)", bytes / 1_000_000),
+                format_args!("{cost}: {rate:.0},000 a second"),
+                "",
+            );
+        }
+        for query in [
+            "-d date,source -m sessions,totalUsers",
+            "-d pagePath -m pageviews",
+            "-d date,pagePath -m pageviews,totalUsers",
+        ] {
+            let cost = best_of(3, || {
+                self.gander(&format!("--source local query site10 {query} --range 2025-06-01..2025-06-28"))
+            });
+            row(format_args!("28 days of those 10 million, `{query}`"), millis(cost.time), "");
+        }
+    }
+
+    fn feed(&self) {
+        for entries in [100_000, 1_000_000] {
+            let megabytes = inputs::feed(&self.path("feed.xml"), entries) as f64 / 1e6;
+            let cost = best_of(3, || self.gander("open feed.xml -m ga:visits"));
+            row(
+                format_args!("a v2.4 feed of {megabytes:.0} MB"),
+                format_args!("{cost}: {:.0} MB/s", megabytes / cost.time.as_secs_f64()),
+                "",
+            );
+        }
+    }
+
+    fn cost(&self) {
+        inputs::export(&self.path("events.json"), 100_000);
+        measure(self.gander("import events.json --into shop"));
+        measure(self.gander("--source local cost add ads --link shop"));
+        let load = |day| {
+            inputs::spend(&self.path("cost.csv"), day);
+            measure(self.gander(&format!("cost append ads cost.csv --date {}", inputs::day(day)))).time
+        };
+        row(
+            "a year of daily cost files, 5,000 rows each",
+            format_args!("{:.1} s", (0..365).map(load).sum::<Duration>().as_secs_f64()),
+            "",
+        );
+        for dimensions in ["campaign", "date,campaign", "keyword"] {
+            let cost = best_of(3, || {
+                self.gander(&format!("--source local query shop -d {dimensions} -m sessions,adCost,ROAS --range 2025"))
+            });
+            row(format_args!("joining that year, by {dimensions}"), millis(cost.time), "");
+        }
+    }
+}
+
+fn main() {
+    let chosen: Vec<String> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let all = [
+        ("export", Bench::export as fn(&Bench)),
+        ("open", Bench::open),
+        ("screen", Bench::screen),
+        ("demo", Bench::demo),
+        ("import", Bench::import),
+        ("feed", Bench::feed),
+        ("cost", Bench::cost),
+    ];
+    println!("| work | gander | beside |\n| --- | --- | --- |");
+    for (_, run) in all.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {
+        run(&Bench { folder: tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(), endpoint: server::start() });
+    }
+}

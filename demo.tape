@@ -1,0 +1,53 @@
+# A tour of gander on its demo. Record it with: vhs demo.tape
+# A test plays these keys against the binary, and checks every Wait.
+Output demo.gif
+Require gander
+Set Width 1400
+Set Height 800
+Set FontSize 16
+Set TypingSpeed 70ms
+
+Type "gander --source demo explore acme.example"
+Enter
+Wait+Screen /28 rows/
+Sleep 2s
+
+# By source, day by day.
+Type "dsource"
+Sleep 1s
+Enter
+Wait+Screen /newsletter/
+Sleep 2s
+
+# For Canada.
+Type "fcoun"
+Tab
+Type "can"
+Wait+Screen /Canada/
+Tab
+Sleep 1s
+Enter
+Wait+Screen /where country==Canada/
+
+# Against the previous period.
+Type "c"
+Wait+Screen /Change/
+Sleep 2s
+
+# As a table, and as a chart.
+Type "v"
+Wait+Screen /Previous/
+Sleep 2s
+Type "v"
+Left
+Left
+Wait+Screen /previous \d/
+Sleep 2s
+
+# Exported.
+Type "e"
+Sleep 1s
+Enter
+Wait+Screen /Wrote \d+ rows/
+Sleep 2s
+Type "q"

@@ -1,0 +1,88 @@
+//! A program in a pseudo-terminal. The benchmark uses this too.
+
+use std::{
+    io::{Read, Write},
+    process::Command,
+    sync::mpsc::{self, Receiver},
+    time::{Duration, Instant},
+};
+
+use portable_pty::{Child, CommandBuilder, MasterPty, PtySize};
+
+const PATIENCE: Duration = Duration::from_secs(40);
+
+pub struct Pty {
+    pub child: Box<dyn Child + Send + Sync>,
+    pub master: Box<dyn MasterPty + Send>,
+    pub parser: vt100::Parser,
+    /// Every byte that the program has written.
+    pub raw: Vec<u8>,
+    input: Box<dyn Write + Send>,
+    output: Receiver<Vec<u8>>,
+}
+
+impl Pty {
+    pub fn spawn(command: &Command, cols: u16, rows: u16) -> Self {
+        let pair = portable_pty::native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        let mut builder = CommandBuilder::new(command.get_program());
+        builder.args(command.get_args());
+        builder.env_clear();
+        builder.env("TERM", "xterm-256color");
+        command.get_envs().for_each(|(name, value)| builder.env(name, value.unwrap_or_default()));
+        command.get_current_dir().into_iter().for_each(|folder| builder.cwd(folder));
+        let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        std::thread::spawn(move || {
+            let mut bytes = [0; 1 << 16];
+            while reader.read(&mut bytes).is_ok_and(|read| read > 0 && sender.send(bytes[..read].to_vec()).is_ok()) {}
+        });
+        let (child, input) = (pair.slave.spawn_command(builder).unwrap(), pair.master.take_writer().unwrap());
+        Self {
+            child,
+            master: pair.master,
+            parser: vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
+            raw: Vec::new(),
+            input,
+            output,
+        }
+    }
+
+    pub fn send(&mut self, keys: &str) -> &mut Self {
+        self.input.write_all(keys.as_bytes()).unwrap();
+        self
+    }
+
+    /// Takes in the next output, if any comes in time.
+    pub fn receive(&mut self, patience: Duration) -> bool {
+        let Ok(bytes) = self.output.recv_timeout(patience) else { return false };
+        self.parser.process(&bytes);
+        self.raw.extend(bytes);
+        true
+    }
+
+    #[track_caller]
+    pub fn until(&mut self, what: &str, holds: impl Fn(&str) -> bool) -> &mut Self {
+        let deadline = Instant::now() + PATIENCE;
+        while !holds(&self.parser.screen().contents()) {
+            let more = self.receive(deadline.saturating_duration_since(Instant::now()));
+            assert!(more, "the screen never showed {what}:\n{}", self.parser.screen().contents());
+        }
+        self
+    }
+
+    #[track_caller]
+    pub fn shows(&mut self, text: &str) -> &mut Self {
+        self.until(text, |screen| screen.contains(text))
+    }
+
+    /// Waits for the program to end, and gives its exit status.
+    pub fn finish(&mut self) -> u32 {
+        while self.receive(PATIENCE) {}
+        self.child.wait().unwrap().exit_code()
+    }
+}
+
+impl Drop for Pty {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+    }
+}

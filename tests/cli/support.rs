@@ -1,0 +1,105 @@
+//! A gander with a home of its own, which can reach nothing but loopback.
+
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::PathBuf,
+    process::{Command, Stdio},
+};
+
+use crate::pty::Pty;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_gander");
+
+pub struct Gander {
+    folder: tempfile::TempDir,
+    pub env: BTreeMap<&'static str, String>,
+    /// Arguments that go before those of every run.
+    pub flags: &'static str,
+}
+
+#[derive(Debug)]
+pub struct Run {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Gander {
+    pub fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let inside = |name: &str| folder.path().join(name).display().to_string();
+        let env = [
+            ("HOME", inside("user")),
+            ("GANDER_HOME", inside("home")),
+            ("GANDER_ENDPOINT", "http://127.0.0.1:1".into()),
+            ("DBUS_SESSION_BUS_ADDRESS", format!("unix:path={}", inside("no-bus"))),
+        ];
+        Self { env: env.into(), folder, flags: "" }
+    }
+
+    /// On the demo, which takes seconds to make, and so is shared by all tests.
+    pub fn demo() -> Self {
+        static MADE: std::sync::Once = std::sync::Once::new();
+        let mut gander = Self { flags: "--source demo --as-of 2026-12-15", ..Self::new() };
+        gander.env.remove("GANDER_HOME");
+        gander.env.insert("XDG_CACHE_HOME", concat!(env!("CARGO_TARGET_TMPDIR"), "/demo").into());
+        MADE.call_once(|| {
+            gander.ok("cache clear");
+            gander.ok("query acme.example -m sessions");
+        });
+        gander
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(BINARY);
+        command.args(shlex::split(&format!("{} {line}", self.flags)).unwrap());
+        command.env_clear().envs(&self.env).current_dir(self.folder.path()).stdin(Stdio::null());
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Run {
+        let done = self.command(line).output().unwrap();
+        let [out, err] = [done.stdout, done.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Run { status: done.status.code().unwrap_or(-1), out, err }
+    }
+
+    /// Standard output of a run that must succeed.
+    #[track_caller]
+    pub fn ok(&self, line: &str) -> String {
+        let run = self.run(line);
+        assert_eq!(run.status, 0, "{line}: {}", run.err);
+        run.out
+    }
+
+    /// The rows without the header, on one line.
+    #[track_caller]
+    pub fn rows(&self, line: &str) -> String {
+        self.ok(line).lines().skip(1).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Asserts the exit status, and that standard error has these words.
+    #[track_caller]
+    pub fn says(&self, line: &str, status: i32, words: &[&str]) -> Run {
+        let run = self.run(line);
+        assert!(run.status == status && words.iter().all(|word| run.err.contains(word)), "{line}: {run:#?}");
+        run
+    }
+
+    pub fn terminal(&self, line: &str, columns: u16, rows: u16) -> Pty {
+        Pty::spawn(&self.command(line), columns, rows)
+    }
+}
