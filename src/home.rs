@@ -42,7 +42,7 @@ impl Home {
             config: folder("XDG_CONFIG_HOME", platform.config_dir()),
             data: folder("XDG_DATA_HOME", platform.data_local_dir()),
             cache: folder("XDG_CACHE_HOME", platform.cache_dir()),
-            state: folder("XDG_STATE_HOME", platform.state_dir().unwrap_or(platform.data_local_dir())),
+            state: folder("XDG_STATE_HOME", platform.state_dir().unwrap_or(&platform.data_local_dir().join("state"))),
         })
     }
 

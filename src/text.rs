@@ -103,7 +103,7 @@ pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) 
     };
     let mut scored: Vec<_> = candidates.into_iter().map(|name| (score(name), name)).filter(|s| s.0 >= 0.5).collect();
     scored.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(b.1)));
-    scored.dedup();
+    scored.dedup_by(|a, b| a.1.eq_ignore_ascii_case(b.1));
     let best = scored.first().map_or(0.0, |first| first.0);
     scored.into_iter().take_while(|s| s.0 > best - 0.2).take(3).map(|s| s.1).collect()
 }

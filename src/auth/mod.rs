@@ -91,14 +91,15 @@ impl Authorizer {
             return is_token.then(|| Origin::Token(token.trim().into())).ok_or_else(fault);
         }
         let file = |place: String| Ok(Origin::File { credentials: Credentials::read(place.as_ref())?, place });
-        if let Some(path) = home::variable("GOOGLE_APPLICATION_CREDENTIALS") {
+        // These files came from Google and are often there for other tools, so no other host is offered them.
+        let takes_googles = http.endpoint.is_google() || http.endpoint.is_loopback();
+        if let Some(path) = home::variable("GOOGLE_APPLICATION_CREDENTIALS").filter(|_| takes_googles) {
             return file(path);
         }
         if let Some(sign_in) = sign_ins.all()?.into_iter().next() {
             return Ok(Origin::SignIn(sign_ins, sign_in));
         }
-        // gcloud's credentials came from Google, and are not offered to another host unasked.
-        match credentials::gcloud_file().filter(|_| http.endpoint.is_google() || http.endpoint.is_loopback()) {
+        match credentials::gcloud_file().filter(|_| takes_googles) {
             Some(path) => file(path.display().to_string()),
             None => Err(Error::denied("nobody is signed in")
                 .advise("Run `gander auth login`, or try gander on made-up data with `--source demo`.")),

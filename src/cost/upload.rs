@@ -13,10 +13,11 @@ use crate::{
         self, Content, Reading,
         conventions::Conventions,
         dates::DateOrder,
-        delimited,
         grid::Grid,
         numbers::{self, Affix, DecimalMark, Numeral},
-        periods, words,
+        periods,
+        records::{self, Place},
+        words,
     },
     text::{self, same_name},
 };
@@ -116,14 +117,18 @@ impl Upload {
                 .advise("Save it as CSV UTF-8.")
         })?;
         let mut grid = None::<Grid>;
-        delimited::records(&disk::unix_lines(text.trim_start_matches('\u{feff}')), b',', |line, _, cells, _| {
-            match &mut grid {
-                None => grid = Some(Grid::new(cells)),
-                Some(grid) if cells.len() != grid.header.len() => grid.ragged.push((line, cells.len())),
-                Some(grid) => grid.push(line, cells)?,
-            }
-            Ok(())
-        })?;
+        records::for_each(
+            &disk::unix_lines(text.trim_start_matches('\u{feff}')),
+            b',',
+            |Place { line, .. }, cells| {
+                match &mut grid {
+                    None => grid = Some(Grid::new(cells)),
+                    Some(grid) if cells.len() != grid.header.len() => grid.ragged.push((line, cells.len())),
+                    Some(grid) => grid.push(line, cells)?,
+                }
+                Ok(())
+            },
+        )?;
         let grid = grid.ok_or_else(|| Error::input("it is empty").advise("The first row must be the header."))?;
         let (mut places, mut faults): (Places, _) = (Default::default(), Faults::default());
         for (n, heading) in grid.header.iter().enumerate() {

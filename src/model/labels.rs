@@ -1,6 +1,6 @@
 //! Interned text: each distinct value of a column is stored once, in one buffer.
 
-use std::hash::BuildHasher;
+use std::{hash::BuildHasher, ops::Range};
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
@@ -15,9 +15,10 @@ pub struct Labels {
     codes: HashTable<u32>,
 }
 
-fn slice<'a>(text: &'a str, ends: &[usize], code: u32) -> &'a str {
+#[inline]
+fn span(ends: &[usize], code: u32) -> Range<usize> {
     let code = code as usize;
-    &text[code.checked_sub(1).map_or(0, |before| ends[before])..ends[code]]
+    code.checked_sub(1).map_or(0, |before| ends[before])..ends[code]
 }
 
 impl Labels {
@@ -26,11 +27,13 @@ impl Labels {
     }
 
     pub fn get(&self, code: u32) -> &str {
-        slice(&self.text, &self.ends, code)
+        &self.text[span(&self.ends, code)]
     }
 
+    #[inline]
     pub fn code(&self, label: &str) -> Option<u32> {
-        self.codes.find(FxBuildHasher.hash_one(label), |&code| self.get(code) == label).copied()
+        let is_label = |&code: &u32| self.text.as_bytes()[span(&self.ends, code)] == *label.as_bytes();
+        self.codes.find(FxBuildHasher.hash_one(label), is_label).copied()
     }
 
     /// The code of `label`, which is added if it is new.
@@ -39,7 +42,7 @@ impl Labels {
             let code = self.ends.len() as u32;
             self.text.push_str(label);
             self.ends.push(self.text.len());
-            let hash_of = |&code: &u32| FxBuildHasher.hash_one(slice(&self.text, &self.ends, code));
+            let hash_of = |&code: &u32| FxBuildHasher.hash_one(&self.text[span(&self.ends, code)]);
             self.codes.insert_unique(hash_of(&code), code, hash_of);
             code
         })

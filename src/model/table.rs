@@ -283,6 +283,7 @@ impl Table {
                     let tighter = if other.remaining < own.remaining { *other } else { *own };
                     *own = super::Quota { consumed: own.consumed + other.consumed, ..tighter };
                 }
+                (Notice::Provisional(own), Notice::Provisional(other)) => *own = (*own).min(*other),
                 (own, notice) if own == notice => {}
                 _ => continue,
             }

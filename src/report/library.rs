@@ -153,9 +153,7 @@ impl<T: Saved> Shelf<T> {
             .filter_map(|name| Some(name.to_str()?.strip_suffix(".toml")?.to_owned()))
             .filter(|name| self.path(name).is_ok())
             .collect();
-        let order = disk::read_text(&self.order_file())
-            .and_then(|text| disk::parse_toml::<Order>(&text, &self.order_file(), VERSION));
-        let order = order.map(|order| order.names).unwrap_or_default();
+        let order = self.order().unwrap_or_default();
         names.sort_by_key(|name| (order.iter().position(|listed| listed == name).unwrap_or(usize::MAX), name.clone()));
         names
     }
@@ -233,7 +231,7 @@ impl<T: Saved> Shelf<T> {
     fn rename(&self, from: &str, to: &str, overwrite: bool) -> Result<()> {
         let (old, new) = (self.own(from)?, self.vacancy(to, overwrite)?);
         let names =
-            self.saved_names().into_iter().map(|name| if name == from { to.to_owned() } else { name }).collect();
+            self.names_to_reorder()?.into_iter().map(|name| if name == from { to.to_owned() } else { name }).collect();
         fs::rename(old, &new).map_err(|error| Error::unwritable(&new, &error))?;
         if self.order_file().exists() { self.set_order(names) } else { Ok(()) }
     }
@@ -246,10 +244,23 @@ impl<T: Saved> Shelf<T> {
     /// Puts a saved one at `position` among the saved ones, counting from 0.
     pub fn move_to(&self, name: &str, position: usize) -> Result<()> {
         self.own(name)?;
-        let mut names = self.saved_names();
+        let mut names = self.names_to_reorder()?;
         names.retain(|other| other != name);
         names.insert(position.min(names.len()), name.to_owned());
         self.set_order(names)
+    }
+
+    fn order(&self) -> Result<Vec<String>> {
+        let path = self.order_file();
+        if !path.exists() {
+            return Ok(Vec::new());
+        }
+        Ok(disk::parse_toml::<Order>(&disk::read_text(&path)?, &path, VERSION)?.names)
+    }
+
+    /// The saved names, for a change to their order. An order that does not load is never written over.
+    fn names_to_reorder(&self) -> Result<Vec<String>> {
+        self.order().map(|_| self.saved_names())
     }
 
     fn set_order(&self, names: Vec<String>) -> Result<()> {

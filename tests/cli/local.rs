@@ -219,6 +219,20 @@ fn a_newer_store_is_refused_untouched() {
 }
 
 #[test]
+fn stored_revenue_is_never_relabelled_as_another_currency() {
+    let gander = store();
+    let apply = |currency: &str| {
+        gander.write("money.toml", format!("currency = '{currency}'"));
+        "settings shop --apply money.toml"
+    };
+    import(&gander, log(&["03T10:00 ann /"]));
+    gander.ok(apply("EUR"));
+    import(&gander, log(&["03T10:01 ann t=transaction&ti=1&tr=12.5"]));
+    gander.says(apply("JPY"), 2, &["revenue in EUR", "new property"]);
+    assert!(gander.ok("settings shop").contains("EUR"));
+}
+
+#[test]
 fn settings_print_as_they_can_be_applied_and_are_checked() {
     let gander = store();
     let printed = gander.ok("settings shop");

@@ -79,6 +79,9 @@ fn saved_reports_can_be_managed_and_a_broken_one_harms_no_other() {
     gander.says("report list", 0, &["copy.toml, line 3", "expected a metric"]);
     gander.ok("report remove copy");
     assert_eq!(saved(), ["yours", "team"]);
+    gander.write("home/reports/_order.toml", "version = 2");
+    gander.says("report move team 1", 2, &["format version 2"]);
+    assert_eq!(gander.read("home/reports/_order.toml"), "version = 2");
 }
 
 #[test]

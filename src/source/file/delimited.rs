@@ -2,30 +2,22 @@
 
 use std::{borrow::Cow, collections::HashMap};
 
-use csv::{Reader, ReaderBuilder, StringRecord};
-
-use super::grid::{Grid, Splitter};
+use super::{
+    grid::{Grid, Splitter},
+    records::{self, Place},
+};
 use crate::{
     error::{Error, Result},
     job::Job,
     model::Dimension,
 };
 
-fn reader(text: &str, separator: u8) -> Reader<&[u8]> {
-    ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .buffer_capacity(1 << 16)
-        .from_reader(text.as_bytes())
-}
-
 /// The separator that splits most of the first lines, and splits them most evenly.
 fn detect_separator(text: &str) -> u8 {
     let sample = &text[..text.floor_char_boundary(1 << 16)];
     let score = |&separator: &u8| {
         let mut widths: HashMap<usize, usize> = HashMap::new();
-        let records = reader(sample, separator).into_records().map_while(Result::ok).take(200);
+        let records = records::reader(sample, separator).into_records().map_while(Result::ok).take(200);
         records
             .filter(|record| record.len() > 1 && !record[0].starts_with("# "))
             .for_each(|record| *widths.entry(record.len()).or_default() += 1);
@@ -38,49 +30,18 @@ fn detect_separator(text: &str) -> u8 {
         .unwrap_or(b',')
 }
 
-/// Calls `each` with every record's line, whether an empty line came before it, and its cells.
-pub fn records(text: &str, separator: u8, mut each: impl FnMut(u32, bool, &[&str], usize) -> Result<()>) -> Result<()> {
-    let (mut reader, mut record, bytes) = (reader(text, separator), StringRecord::new(), text.as_bytes());
-    let (mut line, mut start) = (0, 0);
-    while reader.read_record(&mut record).map_err(Error::input)? {
-        // The reader skips empty lines, and its position lies before them.
-        let (position_line, at) =
-            record.position().map_or((0, 0), |position| (position.line(), position.byte() as usize));
-        let skipped =
-            bytes[at..].iter().take_while(|byte| matches!(byte, b'\r' | b'\n')).filter(|&&byte| byte == b'\n').count();
-        let ends_previous = at > 0 && bytes[at - 1] == b'\r';
-        (line, start) = ((position_line as usize + skipped) as u32, at);
-        let mut few = [""; 32];
-        let cells: Cow<[&str]> = if record.len() <= few.len() {
-            few.iter_mut().zip(&record).for_each(|(slot, cell)| *slot = cell);
-            few[..record.len()].into()
-        } else {
-            record.iter().collect()
-        };
-        each(line, skipped > usize::from(ends_previous), &cells, at)?;
-    }
-    // An open quote swallows the rest of the file, so it is always in the last record.
-    let last = &text[start..];
-    let opens_quote = last.trim_start().starts_with('"') || last.contains(&format!("{}\"", char::from(separator)));
-    if opens_quote && last.bytes().filter(|&byte| byte == b'"').count() % 2 == 1 {
-        return Err(Error::input(format!("line {line} opens a quote that never closes"))
-            .advise("The file may be cut off. Save or download it again."));
-    }
-    Ok(())
-}
-
 pub fn grids(text: &str, job: &Job) -> Result<Vec<Grid>> {
     let text: Cow<str> = if text.contains('\n') { text.into() } else { text.replace('\r', "\n").into() };
     // Excel's hint. Its line stays, as an empty one, so that lines keep their numbers.
     let hint = text.strip_prefix("sep=").and_then(|rest| Some((*rest.as_bytes().first()?, &rest[rest.find('\n')?..])));
     let (separator, text) = hint.unwrap_or_else(|| (detect_separator(&text), &text));
     let (mut splitter, mut widths) = (Splitter::default(), [(0, 0); 3]);
-    records(text, separator, |line, after_gap, cells, at| {
+    records::for_each(text, separator, |Place { line, byte, after_gap }, cells| {
         if after_gap {
             splitter.gap();
         }
         if line % 50_000 == 0 {
-            job.step("Reading", at, text.len());
+            job.step("Reading", byte, text.len());
         }
         widths = [widths[1], widths[2], (line, if after_gap { usize::MAX } else { cells.len() })];
         splitter.push(line, cells)

@@ -4,11 +4,12 @@
 
 pub mod conventions;
 pub mod dates;
-pub mod delimited;
+mod delimited;
 pub mod grid;
 mod json;
 pub mod numbers;
 pub mod periods;
+pub mod records;
 mod sheet;
 #[cfg(test)]
 mod tests;

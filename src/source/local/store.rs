@@ -88,6 +88,9 @@ impl Store {
         self.db.execute_batch("PRAGMA cache_size = -49152; PRAGMA synchronous = NORMAL")?;
         let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
         let earlier = property(&db, &self.path)?.map(|property| property.settings);
+        if let Some(earlier) = &earlier {
+            keep_currency(&db, earlier, &wanted.settings)?;
+        }
         let rebuild = earlier.as_ref().is_none_or(|earlier| !earlier.processes_like(&wanted.settings));
         if rebuild {
             for (name, _) in (0..earlier.map_or(0, |earlier| earlier.profile.len())).flat_map(rows::tables) {
@@ -145,6 +148,23 @@ struct User {
 fn read_user(row: &rusqlite::Row) -> rusqlite::Result<User> {
     let days = row.get::<_, Vec<u8>>(2)?.as_chunks().0.iter().map(|&bytes| u16::from_le_bytes(bytes).into()).collect();
     Ok(User { key: row.get(0)?, id: row.get(1)?, days })
+}
+
+/// Revenue is stored as bare amounts, so another currency would relabel it without converting it.
+fn keep_currency(db: &Connection, earlier: &Settings, wanted: &Settings) -> Result<()> {
+    if earlier.currency == wanted.currency {
+        return Ok(());
+    }
+    for (table, _) in (0..earlier.profile.len()).flat_map(rows::tables) {
+        if db.prepare(&format!("SELECT 1 FROM {table} WHERE revenue != 0"))?.exists([])? {
+            let cause = format!("the property holds revenue in {}, so its currency cannot change", earlier.currency);
+            return Err(Error::input(cause).advise(format!(
+                "Keep `currency = \"{}\"`, or import the files into a new property with the new settings.",
+                earlier.currency
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// Adds to a user's `hits` those that are new, keeping them in order. Gives the time of the earliest change.

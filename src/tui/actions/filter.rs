@@ -33,11 +33,12 @@ impl App {
         };
         let assist = |app: &mut App, typed: &str| {
             let items = app.subject().cloned().map(|subject| app.completions(&subject, typed)).unwrap_or_default();
-            Offer {
-                items,
-                fault: app.check_filter(finished(typed)).err().map(|error| (Some(error.at), error.message)),
-                waiting: false,
-            }
+            let fault = app.check_filter(finished(typed)).err().map(|error| match error {
+                // A name that is still being typed is unfinished, not wrong.
+                SyntaxError { at, .. } if at == typed.len() && !items.is_empty() => (None, "Tab completes it".into()),
+                SyntaxError { at, message } => (Some(at), message),
+            });
+            Offer { items, fault, waiting: false }
         };
         self.prompt(
             Prompt::text("Filter", HINT, submit).assisted(assist).holding(self.question.query.filter.to_string()),

@@ -14,7 +14,7 @@ use super::{lines, row};
 use crate::{
     analysis::{Point, Trends},
     engine::Answer,
-    model::{Facet, Grain, Metric},
+    model::{Facet, Grain, Metric, Unit},
     text::{self, Align},
     tui::theme::{BOLD, DIM, SELECTED, Theme},
 };
@@ -114,8 +114,9 @@ impl Picture<'_> {
         let values = || traces.iter().flat_map(|trace| &trace.points).map(|point| point.value);
         let (low, high) = (-round_up(-values().fold(0.0, f64::min)), round_up(values().fold(0.0, f64::max)));
         let high = if high > low { high } else { 1.0 };
-        // The middle label is only exact when the plot has a middle row.
-        let middle = (plot.height % 2 == 1 && plot.height > 4).then(|| (plot.height / 2, (low + high) / 2.0));
+        // The middle label is only exact when the plot has a middle row, and a count has no halves.
+        let splits = self.drawn().unit != Unit::Count || (low + high) % 2.0 == 0.0;
+        let middle = (splits && plot.height % 2 == 1 && plot.height > 4).then(|| (plot.height / 2, (low + high) / 2.0));
         let labels: Vec<(u16, String)> = [(0, high), (plot.height.saturating_sub(1), low)]
             .into_iter()
             .chain(middle)
