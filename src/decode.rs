@@ -36,6 +36,14 @@ pub fn legacy(bytes: &[u8]) -> &'static Encoding {
     detector.guess(None, Utf8Detection::Deny)
 }
 
+/// Whether real UTF-8 far outweighs the faults, which no code page would then mend.
+fn is_damaged_utf8(bytes: &[u8]) -> bool {
+    let (whole, faults) = bytes.utf8_chunks().fold((0, 0), |(whole, faults), chunk| {
+        (whole + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), faults + chunk.invalid().len())
+    });
+    whole > 3 * faults
+}
+
 /// Decodes `bytes`, and names the code page if it had to be guessed.
 pub fn text_and_guess(mut bytes: Vec<u8>) -> Result<(String, Option<&'static str>)> {
     let mark = marked(&bytes);
@@ -57,10 +65,10 @@ pub fn text_and_guess(mut bytes: Vec<u8>) -> Result<(String, Option<&'static str
         None => match String::from_utf8(bytes) {
             Ok(text) => (text, None),
             Err(error) => {
-                let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
-                // Real UTF-8 before the fault means damage, which no code page would mend.
-                let is_damaged = bytes[..valid].iter().filter(|byte| !byte.is_ascii()).count() > 8;
-                let known = declared(bytes).filter(|&e| e != UTF_8).or((mark.is_some() || is_damaged).then_some(UTF_8));
+                let bytes = error.as_bytes();
+                let known = declared(bytes)
+                    .filter(|&e| e != UTF_8)
+                    .or((mark.is_some() || is_damaged_utf8(bytes)).then_some(UTF_8));
                 let encoding = known.unwrap_or_else(|| legacy(bytes));
                 (strictly(encoding, bytes)?, known.is_none().then(|| encoding.name()))
             }
@@ -122,6 +130,12 @@ mod tests {
         ] {
             assert_eq!(text(bytes).unwrap(), clean);
         }
+    }
+
+    #[test]
+    fn a_stray_byte_does_not_turn_utf8_into_a_code_page() {
+        let bytes = [b"Tents \xff ", "Größere Stiefel für Zürich".as_bytes()].concat();
+        assert!(text(bytes).unwrap_err().cause.contains("not valid UTF-8"));
     }
 
     #[test]

@@ -30,9 +30,9 @@ pub struct Import {
 impl Import {
     pub fn run(self, cx: &Context) -> Result<()> {
         let local = cx.setup.local();
-        let (id, mut property, _) = local.locate(&self.into)?;
+        let (id, mut property, exists) = local.locate(&self.into)?;
         if let Some(path) = &self.settings {
-            property.settings = Settings::read(path)?;
+            property.settings = Settings::read(path, exists)?;
         }
         let inputs = self.files.iter().map(|path| Input::open(path)).collect::<Result<_>>()?;
         let done = local.import(&id, &property, inputs, self.skip_bad, &cx.job)?;
@@ -78,7 +78,7 @@ impl Configure {
         let (id, mut property, exists) = local.locate(&self.property)?;
         match &self.apply {
             Some(path) => {
-                property.settings = Settings::read(path)?;
+                property.settings = Settings::read(path, exists)?;
                 local.apply(&id, &property, &cx.job)?;
                 cx.console.say(format_args!(
                     "{} `{}`.",

@@ -432,6 +432,9 @@ impl Rows<'_> {
         if cell.is_empty() {
             return Ok(0);
         }
+        if let Some(whole) = cell.parse::<u32>().ok().filter(|_| !cell.starts_with('+')) {
+            return Ok(u128::from(whole) * if is_money { 1_000_000 } else { 1 });
+        }
         let unfit = || {
             format!(
                 "`{cell}` is not {}",

@@ -240,6 +240,7 @@ fn settings_print_as_they_can_be_applied_and_are_checked() {
     gander.ok("settings shop --apply again.toml");
     for (settings, cause) in [
         ("\n[[dimension]]\nindex = 1\nname = 'a'\nscope = 'visit'", "line 5"),
+        ("", "is empty"),
         ("metric = [{ index = 21, name = 'a' }]", "1 to 20"),
         ("goal = [{ index = 1, name = 'a' }]", "exactly one of"),
         ("profile = [{ name = 'a', include = 'exitPagePath==/' }]", "only after filtering"),

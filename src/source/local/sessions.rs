@@ -11,7 +11,7 @@ use super::{
 };
 use crate::error::{Error, Result};
 
-const A_DAY: i64 = 86_400_000_000;
+pub const A_DAY: i64 = 86_400_000_000;
 /// How long a campaign gets the credit for later direct sessions: by Universal Analytics' rules, and by GA4's.
 const CAMPAIGN_DAYS: [i64; 2] = [183, 90];
 

@@ -243,9 +243,14 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Reads and checks a file that the user wrote.
-    pub fn read(path: &Path) -> Result<Self> {
-        let settings = Self::parse(&disk::read_text(path)?, path)?;
+    /// Reads and checks a file that the user wrote. An empty one, as a failed redirection leaves, `replaces` nothing.
+    pub fn read(path: &Path, replaces: bool) -> Result<Self> {
+        let text = disk::read_text(path)?;
+        if replaces && text.trim().is_empty() {
+            return Err(Error::input(format!("{} is empty", path.display()))
+                .advise("To go back to the defaults, give a file that says `version = 1`."));
+        }
+        let settings = Self::parse(&text, path)?;
         settings.check().map_err(|error| error.within(path.display()).or_advise("Mend it. Nothing was changed."))?;
         Ok(settings)
     }

@@ -208,7 +208,8 @@ pub fn run(
     segment: Option<&Filter<Arc<Field>>>,
 ) -> Result<Table> {
     define_functions(db, request.range.start)?;
-    db.execute_batch("PRAGMA mmap_size = 1099511627776; PRAGMA temp_store = MEMORY; PRAGMA cache_size = -65536")?;
+    // GROUP BY sorts. Runs the size of a small cache, sorted on other threads, take half the time of one in memory.
+    db.execute_batch("PRAGMA mmap_size = 1099511627776; PRAGMA cache_size = -2048; PRAGMA threads = 2")?;
     let builder = || Builder { fields, profile, bound: Vec::new() };
     let mut table = fetch(db, builder(), request, segment)?;
     let needs_own_total =

@@ -176,7 +176,7 @@ fn merge(hits: &mut Vec<Hit>, incoming: Vec<Spooled>) -> Option<i64> {
     // For each name at this moment: where its occurrences are, which file is being counted, and how far.
     let mut known = rustc_hash::FxHashMap::<String, (Vec<usize>, u32, usize)>::default();
     let mut incoming = incoming.into_iter().peekable();
-    while let Some(Spooled { hit, file }) = incoming.next() {
+    while let Some(Spooled { hit, file, .. }) = incoming.next() {
         let time = hit.time;
         if moment.replace(time) != Some(time) {
             known.clear();
