@@ -333,3 +333,16 @@ impl Table {
         self.metrics.retain(|_| columns.next().is_some_and(&keep));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn of_several_time_zones_the_earliest_provisional_day_is_told() {
+        let from = |day| Notice::Provisional(chrono::NaiveDate::from_ymd_opt(2025, 3, day).unwrap());
+        let mut table = Table::default();
+        table.note_all([from(9), from(8), from(9)]);
+        assert_eq!(table.notices, [from(8)]);
+    }
+}

@@ -128,6 +128,16 @@ fn filled_rows_and_outdated_results_are_dimmed() {
 }
 
 #[test]
+fn more_views_are_good_news_and_more_bounces_are_not() {
+    let colour_of_a_rise = |metric: &str| {
+        let mut explorer = Explorer::on(&format!("Date,{metric}\n2025-03-01,1\n2025-03-02,2\n"));
+        let screen = explorer.press(&["t", "2025-03-02..2025-03-02", "enter", "c"]).buffer(80, 24);
+        screen.backend().buffer().content.iter().find(|cell| cell.symbol() == "▲").unwrap().fg
+    };
+    assert_eq!(["Views", "Bounces"].map(colour_of_a_rise), [ratatui::style::Color::Green, ratatui::style::Color::Red]);
+}
+
+#[test]
 fn a_late_reply_is_dropped() {
     let mut explorer = Explorer::on(TRAFFIC);
     explorer.app.tasks.start(Slot::Result, |_, _| async {}, |app, ()| app.say("late"));

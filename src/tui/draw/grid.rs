@@ -211,7 +211,11 @@ impl Grid<'_> {
                 let (shown, style) = match metric {
                     Some(_) if shown.is_empty() => ("–".to_owned(), DIM),
                     Some(metric) if metric.unit == Unit::Change && shown.starts_with(['▲', '▼']) => {
-                        let style = if shown.starts_with('▲') { self.theme.rise } else { self.theme.fall };
+                        let style = if shown.starts_with('▲') != is_better_lower(&metric.name) {
+                            self.theme.rise
+                        } else {
+                            self.theme.fall
+                        };
                         (shown, style)
                     }
                     _ => (shown, Style::new()),
@@ -238,4 +242,12 @@ impl Grid<'_> {
             }
         }
     }
+}
+
+/// Whether a fall in the metric of this name is good news, as for a bounce rate or the cost of a click.
+fn is_better_lower(name: &str) -> bool {
+    let name = name.to_lowercase().replace([' ', '_'], "");
+    let name = name.trim_start_matches("ga:");
+    ["bounce", "exitrate", "costper", "abandon", "refund", "crashaffected"].iter().any(|word| name.contains(word))
+        || ["cpc", "cpm"].iter().any(|word| name.starts_with(word))
 }
