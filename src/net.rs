@@ -48,7 +48,7 @@ impl Endpoint {
         self.0.as_ref().map_or("google", |url| url.as_str().trim_end_matches('/'))
     }
 
-    /// The address of `path` on Google's `host`, or on the stand-in. Each segment is escaped.
+    /// The address of `path` on Google's `host`, or on the endpoint that replaces it. Each segment is escaped.
     pub fn url(&self, host: &str, path: &[&str], query: &[(&str, &str)]) -> Url {
         let google = || Url::parse(&format!("https://{host}")).expect("Google's host names are valid");
         let mut url = self.0.clone().unwrap_or_else(google);
