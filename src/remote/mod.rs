@@ -27,6 +27,8 @@ use crate::{
 
 /// How long listings and catalogs are kept, and reports whose days may still change.
 pub const AN_HOUR: TimeDelta = TimeDelta::hours(1);
+/// Leads every cache key. Changing it would lose all the replies that users have stored.
+const KEY_PREFIX: &str = "0.1.0";
 const REQUESTS_PER_PROPERTY: usize = 4;
 /// Ten server errors in an hour lock a project out of a property. After this many, none is retried…
 const ERRORS_BEFORE_CARE: usize = 5;
@@ -111,9 +113,7 @@ impl Remote {
     {
         let run = call.run.map(|at| at.to_rfc3339()).unwrap_or_default();
         let body = call.body.as_deref().unwrap_or("");
-        let key = text::digest(
-            &[env!("CARGO_PKG_VERSION"), self.auth.identity()?, call.url.as_str(), body, &run].map(str::as_bytes),
-        );
+        let key = text::digest(&[KEY_PREFIX, self.auth.identity()?, call.url.as_str(), body, &run].map(str::as_bytes));
         // Whoever asks the same thing second waits, and then finds it in the cache.
         let _turn = if job.freshness == Freshness::Usual { self.lanes.enter(&key, 1).await } else { None };
         if job.freshness != Freshness::Refresh && !call.life.is_zero() {

@@ -14,3 +14,4 @@ mod pty;
 mod reports;
 mod support;
 mod terminal;
+mod upgrade;
