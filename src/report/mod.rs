@@ -1,14 +1,16 @@
 //! Saved reports and dashboards: small TOML files that a team can keep in git.
 
 mod library;
+mod page;
 pub mod snippet;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::library::Library;
+use self::page::Page;
 use crate::{
     error::{Error, Result},
-    model::{Notice, Operator, Query, RangeSpec, SourceKind, Term},
+    model::{Notice, Query, RangeSpec, SourceKind},
 };
 
 /// Of report files, dashboard files and the list that orders them.
@@ -85,7 +87,7 @@ impl Report {
         match page {
             Some(page) => {
                 let dimension = variant.page_dimension.as_ref().or(self.page_dimension.as_ref());
-                query.filter.require(page_terms(dimension.map_or("pagePath", String::as_str), page));
+                Page::parse(page).narrow(&mut query.filter, dimension.map_or("pagePath", String::as_str));
             }
             None if self.page || (query.range == Some(RangeSpec::Published) && query.filter.is_empty()) => {
                 return Err(Error::input(format!("`{}` is about one page", self.name))
@@ -99,29 +101,6 @@ impl Report {
     pub fn to_toml(&self) -> Result<String> {
         toml::to_string(self).map_err(Error::other)
     }
-}
-
-/// Matches a page literally, with or without a trailing slash. `page` is a path or a whole address.
-fn page_terms(dimension: &str, page: &str) -> Vec<Term> {
-    let page = page.trim().split(['?', '#']).next().unwrap_or(page);
-    // An address may come without its scheme, as `shop.example/tents`.
-    let schemeless = page.split_once('/').is_some_and(|(host, _)| host.contains('.')).then_some(page);
-    let address = page.split_once("://").map(|(_, rest)| rest).or(schemeless);
-    let path = address.map_or(page, |address| address.find('/').map_or("", |at| &address[at..]));
-    let path = path.strip_suffix('/').unwrap_or(path);
-    let bare = if path.is_empty() || path.starts_with('/') { path.to_owned() } else { format!("/{path}") };
-    if dimension == "pageReferrer" {
-        return vec![Term::new(
-            dimension,
-            Operator::Matches,
-            format!("^https?://[^/]+{}/?([?#].*)?$", regex::escape(&bare)),
-        )];
-    }
-    [bare.clone(), bare + "/"]
-        .into_iter()
-        .filter(|path| !path.is_empty())
-        .map(|path| Term::new(dimension, Operator::Is, path))
-        .collect()
 }
 
 /// Reports that are shown together, on one target and one range.
@@ -140,26 +119,5 @@ pub struct Dashboard {
 impl Dashboard {
     pub fn new(name: &str, reports: Vec<String>) -> Self {
         Self { version: VERSION, name: name.to_owned(), title: name.to_owned(), reports }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_page_is_matched_literally() {
-        let filter = |page| {
-            Report::new("r", Query::default())
-                .query_for(SourceKind::Ga4, Some(page), Query::default())
-                .unwrap()
-                .0
-                .filter
-                .to_string()
-        };
-        assert_eq!(filter("https://shop.example/a.b,c/?utm=1#top"), r"pagePath==/a.b\,c,pagePath==/a.b\,c/");
-        assert_eq!(filter("https://shop.example"), "pagePath==/");
-        assert_eq!(filter("shop.example/a?x=http://b/c"), "pagePath==/a,pagePath==/a/");
-        assert_eq!(filter("about"), "pagePath==/about,pagePath==/about/");
     }
 }

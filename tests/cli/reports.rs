@@ -99,7 +99,7 @@ fn events_in_browser(flags: &str, query: &str) -> Value {
     // The policy keeps the browser from even trying to fetch Google's script.
     let page = format!(
         r#"<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'">{}
-        <a href="https://other.example/x"><b>out</b></a> <a href="https://other.example/a.PDF?v=1">both</a> <a href="https://other.example/b.dmg">dmg</a>
+        <a href="https://other.example/x"><b>out</b></a> <a href="https://other.example/a.PDF?v=1">both</a> <a href="https://other.example/b.dmg?to=ann%40mail.example">dmg</a>
         <a href="mailto:help@shop.example?subject=Hi">mail</a> <a href="javascript:void 0">script</a>
         <form id="commentform"></form> <form id="search"></form> <pre></pre>
         <script>
@@ -126,7 +126,7 @@ fn events_in_browser(flags: &str, query: &str) -> Value {
 #[test]
 #[ignore = "needs Chromium; .ci/run provides it"]
 fn the_tag_sends_each_event_once_in_a_browser() {
-    let (mail, dmg) = ("email_click mailto:help@shop.example", "file_download https://other.example/b.dmg");
+    let (mail, dmg) = ("email_click mailto:shop.example", "file_download https://other.example/b.dmg?to=(redacted)");
     assert_eq!(events_in_browser("", "?staff=1"), json!(["G-SHOP", dmg, mail, "comment_submit"]));
     let pdf = "https://other.example/a.PDF?v=1";
     let all = json!([
@@ -134,7 +134,7 @@ fn the_tag_sends_each_event_once_in_a_browser() {
         "click https://other.example/x",
         format!("file_download {pdf}"),
         format!("click {pdf}"),
-        "click https://other.example/b.dmg"
+        "click https://other.example/b.dmg?to=(redacted)"
     ]);
     assert_eq!(events_in_browser("--no-enhanced --extensions .pdf --no-email --no-comments --exclude-staff", ""), all);
     assert_eq!(events_in_browser("--exclude-staff", "?staff=1"), json!([]));

@@ -1,0 +1,135 @@
+//! `--page`: from a path or a pasted address to the filter that matches it.
+
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
+use url::Host;
+
+use crate::model::{Filter, Operator, Term};
+
+/// What a browser encodes in a path, beside all that is not ASCII.
+const ENCODED_BY_BROWSERS: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`').add(b'{').add(b'}');
+
+/// One page, as the user gave it.
+pub struct Page {
+    /// In lower case, with no port and no `www.`.
+    host: Option<String>,
+    /// With a leading slash and no trailing one, so the home page's is empty.
+    path: String,
+}
+
+impl Page {
+    pub fn parse(given: &str) -> Self {
+        let given = given.trim().split(['?', '#']).next().unwrap_or("");
+        // An address may come without its scheme, as `shop.example/tents`.
+        let starts_with_host = given.split_once('/').is_some_and(|(host, _)| host.contains('.'));
+        let address = given.split_once("://").map(|(_, rest)| rest).or(starts_with_host.then_some(given));
+        let (host, path) = match address {
+            Some(address) => address.split_once('/').unwrap_or((address, "")),
+            None => ("", given.strip_prefix('/').unwrap_or(given)),
+        };
+        let path = path.strip_suffix('/').unwrap_or(path);
+        Self { host: bare_host(host), path: if path.is_empty() { String::new() } else { format!("/{path}") } }
+    }
+
+    /// Makes `filter` require that `dimension` is this page, with or without a trailing slash.
+    pub fn narrow(&self, filter: &mut Filter, dimension: &str) {
+        if dimension == "pageReferrer" {
+            return filter.require(vec![Term::new(dimension, Operator::Matches, self.address_pattern())]);
+        }
+        let paths = self.spellings().into_iter().flat_map(|path| [path.clone(), path + "/"]);
+        let paths = paths.filter(|path| !path.is_empty());
+        filter.require(paths.map(|path| Term::new(dimension, Operator::Is, path)).collect());
+        if let Some(host) = &self.host {
+            // A hit that names no host cannot be said to be another's.
+            let hosts = [host.clone(), format!("www.{host}"), "(not set)".to_owned()];
+            filter.require(hosts.map(|host| Term::new("hostName", Operator::Is, host)).into());
+        }
+    }
+
+    /// The path as it was given, as a browser sends it, and as Google stores it: with its letters decoded.
+    fn spellings(&self) -> Vec<String> {
+        let encoded = utf8_percent_encode(&self.path, ENCODED_BY_BROWSERS).to_string();
+        let decoded = percent_decode_str(&self.path).decode_utf8().map_or_else(|_| self.path.clone(), Into::into);
+        let mut spellings = vec![self.path.clone()];
+        for spelling in [with_letters_decoded(&self.path), decoded, encoded] {
+            if !spellings.contains(&spelling) {
+                spellings.push(spelling);
+            }
+        }
+        spellings
+    }
+
+    fn address_pattern(&self) -> String {
+        let host = match &self.host {
+            Some(host) => format!(r"(www\.)?{}(:\d+)?", regex::escape(host)),
+            None => "[^/]+".to_owned(),
+        };
+        let paths: Vec<String> = self.spellings().iter().map(|path| regex::escape(path)).collect();
+        format!("^https?://{host}({})/?([?#].*)?$", paths.join("|"))
+    }
+}
+
+fn bare_host(authority: &str) -> Option<String> {
+    let host = authority.rsplit('@').next()?.split(':').next()?;
+    let host = Host::parse(host).ok()?.to_string();
+    Some(host.strip_prefix("www.").unwrap_or(&host).to_owned())
+}
+
+/// `path` with every escape decoded, except those of punctuation that means something in an address.
+fn with_letters_decoded(path: &str) -> String {
+    let mut protected = String::new();
+    for (at, c) in path.char_indices() {
+        protected.push(c);
+        let escaped = path.get(at + 1..at + 3).and_then(|digits| u8::from_str_radix(digits, 16).ok());
+        if c == '%' && escaped.is_some_and(|byte| b"#$%&+,/:;=?@".contains(&byte)) {
+            protected.push_str("25");
+        }
+    }
+    percent_decode_str(&protected).decode_utf8().map_or_else(|_| path.to_owned(), Into::into)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether the filter for `page` lets a view of `path` on `host` through.
+    fn matches(page: &str, host: &str, path: &str) -> bool {
+        let passes = |dimension: &str| {
+            let mut filter = Filter::default();
+            Page::parse(page).narrow(&mut filter, dimension);
+            let value = |field: &str| match field {
+                "hostName" => host.to_owned(),
+                "pagePath" => path.to_owned(),
+                _ => format!("https://{host}{path}?from=here"),
+            };
+            let groups = filter.tests().unwrap();
+            groups.iter().all(|group| group.iter().any(|(field, test)| test.passes_text(&value(field))))
+        };
+        assert_eq!(passes("pagePath"), passes("pageReferrer"), "{page} {host} {path}");
+        passes("pagePath")
+    }
+
+    #[test]
+    fn a_path_is_matched_literally_with_or_without_its_slash() {
+        assert!(matches("/a.b,c/?utm=1#top", "any.example", "/a.b,c"));
+        assert!(!matches("/a.b", "any.example", "/aXb"));
+        assert!(matches("about", "any.example", "/about/"));
+        assert!(matches("https://shop.example", "shop.example", "/"));
+        assert!(matches("shop.example/a?x=http://b/c", "shop.example", "/a"));
+    }
+
+    #[test]
+    fn a_host_counts() {
+        assert!(matches("https://WWW.Shop.example:8080/a", "shop.example", "/a"));
+        assert!(matches("shop.example/a", "www.shop.example", "/a"));
+        assert!(!matches("https://shop.example/a", "blog.shop.example", "/a"));
+    }
+
+    #[test]
+    fn an_encoded_address_finds_every_spelling() {
+        for stored in ["/caf%C3%A9%2Cbar", "/café%2Cbar", "/café,bar"] {
+            assert!(matches("https://shop.example/caf%C3%A9%2Cbar", "shop.example", stored), "{stored}");
+        }
+        assert!(matches("/café", "shop.example", "/caf%C3%A9"));
+        assert!(matches("/100%", "shop.example", "/100%"));
+    }
+}
