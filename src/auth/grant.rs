@@ -9,15 +9,14 @@ use rustls::pki_types::{PrivateKeyDer, pem::PemObject};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{
-    SCOPE,
-    credentials::{Credentials, Impersonation, Secret, ServiceAccount},
-};
+use super::credentials::{Credentials, Impersonation, Secret, ServiceAccount};
 use crate::{
     error::{Error, Result},
     net::Http,
 };
 
+/// The one scope that gander asks for. It covers every read and allows no write.
+pub const SCOPE: &str = "https://www.googleapis.com/auth/analytics.readonly";
 const HOST: &str = "oauth2.googleapis.com";
 const CLOUD_SCOPE: &str = "https://www.googleapis.com/auth/cloud-platform";
 const AN_HOUR: u64 = 3600;
@@ -60,12 +59,20 @@ pub async fn post(http: &Http, path: &str, form: &[(&str, &str)], advice: &str) 
     send(http, request, &secrets.map(|pair| pair.1).collect::<Vec<_>>(), advice).await
 }
 
-/// An access token for reading Analytics, and how long it lasts.
-pub async fn access(http: &Http, credentials: &Credentials) -> Result<(Secret, Duration)> {
+/// An access token.
+pub struct Access {
+    pub token: Secret,
+    pub life: Duration,
+    /// The scopes that it has, separated by spaces, if Google said.
+    pub scopes: Option<String>,
+}
+
+/// Asks for a token that reads Analytics. A refresh token gives the scopes that it has, whatever is asked.
+pub async fn access(http: &Http, credentials: &Credentials) -> Result<Access> {
     access_to(SCOPE, http, credentials).await
 }
 
-async fn access_to(scope: &str, http: &Http, credentials: &Credentials) -> Result<(Secret, Duration)> {
+async fn access_to(scope: &str, http: &Http, credentials: &Credentials) -> Result<Access> {
     let granted = match credentials {
         Credentials::AuthorizedUser(user) => {
             let form = [
@@ -91,11 +98,12 @@ async fn access_to(scope: &str, http: &Http, credentials: &Credentials) -> Resul
     };
     let token =
         granted.access_token.ok_or_else(|| Error::denied("Google granted no access token").advise("Sign in again."))?;
-    Ok((token, Duration::from_secs(granted.expires_in.unwrap_or(AN_HOUR).min(24 * AN_HOUR))))
+    let life = Duration::from_secs(granted.expires_in.unwrap_or(AN_HOUR).min(24 * AN_HOUR));
+    Ok(Access { token, life, scopes: granted.scope })
 }
 
 async fn impersonate(scope: &str, http: &Http, it: &Impersonation) -> Result<Granted> {
-    let (own, _) = Box::pin(access_to(CLOUD_SCOPE, http, &it.source_credentials)).await?;
+    let own = Box::pin(access_to(CLOUD_SCOPE, http, &it.source_credentials)).await?.token;
     let path = ["v1", "projects", "-", "serviceAccounts", &format!("{}:generateAccessToken", it.account())];
     let request = http.request(Method::POST, http.endpoint.url("iamcredentials.googleapis.com", &path, &[]))?;
     let body = json!({"scope": [scope], "delegates": it.delegates}).to_string();

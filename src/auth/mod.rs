@@ -13,7 +13,7 @@ use std::{
 
 use tokio::sync::Mutex;
 
-pub use self::{credentials::Client, login::Login, sign_ins::SignIns};
+pub use self::{credentials::Client, grant::SCOPE, login::Login, sign_ins::SignIns};
 use self::{
     credentials::{Credentials, Secret},
     sign_ins::SignIn,
@@ -25,9 +25,6 @@ use crate::{
     net::Http,
     text,
 };
-
-/// The one scope that gander asks for. It covers every read and allows no write.
-pub const SCOPE: &str = "https://www.googleapis.com/auth/analytics.readonly";
 
 /// Where the credentials in use come from.
 enum Origin {
@@ -42,6 +39,7 @@ enum Origin {
 
 struct Token {
     value: Secret,
+    scopes: Option<String>,
     /// Wall-clock time, which goes on while a laptop sleeps.
     renew_at: SystemTime,
 }
@@ -133,6 +131,18 @@ impl Authorizer {
         !matches!(self.found, Ok((Origin::Token(_), _)))
     }
 
+    /// Gets a token, and refuses it if Google lists its scopes and none is for Analytics, as with gcloud's default.
+    pub async fn check_scopes(&self) -> Result<()> {
+        self.bearer(None).await?;
+        let held = self.token.lock().await;
+        let Some(Ok(Token { scopes: Some(scopes), .. })) = &*held else { return Ok(()) };
+        if scopes.contains("/auth/analytics") {
+            return Ok(());
+        }
+        Err(Error::denied(format!("the token of {} lacks the scope {SCOPE}", self.who()))
+            .advise("Run `gander auth login`, or give gcloud --scopes with it."))
+    }
+
     /// A token that is not about to expire, and is not the one that the server has `rejected`.
     pub async fn bearer(&self, rejected: Option<&str>) -> Result<String> {
         let mut held = self.token.lock().await;
@@ -152,9 +162,10 @@ impl Authorizer {
                 grant::access(&self.http, &Credentials::AuthorizedUser(user)).await
             }
         };
-        let token = held.insert(granted.map(|(value, life)| Token {
-            value,
-            renew_at: SystemTime::now() + life - (life / 2).min(Duration::from_secs(120)),
+        let token = held.insert(granted.map(|access| Token {
+            value: access.token,
+            scopes: access.scopes,
+            renew_at: SystemTime::now() + access.life - (access.life / 2).min(Duration::from_secs(120)),
         }));
         token.as_ref().map(|token| token.value.expose().to_owned()).map_err(Error::clone)
     }

@@ -9,6 +9,7 @@ use crate::{
     auth::{Client, Login},
     error::{Error, Result},
     job::Freshness,
+    model::{Level, Node, SourceKind},
     text,
 };
 
@@ -75,9 +76,17 @@ impl Command {
                     ));
                 }
                 lines.iter().try_for_each(|line| print(format!("{}\n", text::visible(line))))?;
-                if cx.job.freshness != Freshness::Offline && authorizer.can_refresh() {
-                    cx.wait(authorizer.bearer(None))?;
-                    print("Google accepts these credentials.\n")?;
+                if cx.job.freshness == Freshness::Offline {
+                    return Ok(());
+                }
+                cx.wait(authorizer.check_scopes())?;
+                // A token is no proof of access, so it is tried on a listing.
+                let kind = if cx.kind() == SourceKind::Gdata { cx.kind() } else { SourceKind::Ga4 };
+                let job = cx.job.with_freshness(Freshness::Refresh);
+                let accounts = cx.wait(cx.setup.engine(kind)?.list(&Node::default(), Level::Account, &job))?.nodes;
+                print("Google accepts these credentials.\n")?;
+                if accounts.is_empty() {
+                    cx.console.say("note: they can see no account. Give them the Viewer role on a property.");
                 }
                 Ok(())
             }

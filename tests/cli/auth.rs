@@ -98,7 +98,7 @@ fn several_sign_ins_are_kept_and_an_address_can_be_pasted() {
     gander.ok("auth use agency");
     assert!(gander.ok("auth status").starts_with("Using the sign-in `agency`"));
     google.first("/token", 1, ResponseTemplate::new(400).set_body_json(json!({"error": "invalid_grant"})));
-    gander.says("ls --as own", 3, &["invalid_grant", "7 days"]);
+    gander.says("ls --as own --refresh", 3, &["invalid_grant", "7 days"]);
 }
 
 #[test]
@@ -160,4 +160,20 @@ fn gclouds_credentials_bring_their_quota_project_and_may_impersonate() {
 
     gander.write(file, json!({"type": "external_account"}).to_string());
     gander.says("ls", 3, &["`external_account`"]);
+}
+
+#[test]
+fn status_does_not_take_a_token_for_access() {
+    let (google, mut gander) = signed_out();
+    let user = json!({"type": "authorized_user", "client_id": "i", "client_secret": "hush", "refresh_token": "hush"});
+    gander.write("gcloud.json", user.to_string());
+    gander.env.insert("GOOGLE_APPLICATION_CREDENTIALS", "gcloud.json".into());
+    assert!(gander.ok("auth status").contains("Google accepts"));
+
+    google.first("/token", 1, ok(json!({"access_token": "a", "scope": "openid https://example/auth/cloud-platform"})));
+    assert!(!gander.says("auth status", 3, &["lacks the scope", "--scopes"]).out.contains("accepts"));
+
+    gander.env.insert("GANDER_TOKEN", "stale".into());
+    google.first("accountSummaries", 1, refusal(401, "Expired"));
+    gander.says("auth status", 3, &["Expired"]);
 }
