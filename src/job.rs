@@ -32,6 +32,7 @@ pub enum Progress {
 impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Step { what, done: 0, total: 0 } => f.write_str(what),
             Self::Step { what, done, total: 0 } => write!(f, "{what}: {}", crate::text::grouped(done)),
             Self::Step { what, done, total } => write!(f, "{what}: {}%", (100 * done / total).min(100)),
             Self::Retrying { reason, after } => {

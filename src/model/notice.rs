@@ -5,26 +5,8 @@ use std::fmt;
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::DateRange;
+use super::{DateRange, Quota};
 use crate::text::{count, grouped};
-
-/// What a request cost, and what is left of the tightest allowance.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Quota {
-    pub consumed: i64,
-    pub remaining: i64,
-    /// Whether that allowance is the day's rather than the hour's.
-    pub daily: bool,
-}
-
-impl Quota {
-    /// A tenth of the smallest hourly allowance that Google gives.
-    const LOW: i64 = 1400;
-
-    pub fn is_low(self) -> bool {
-        self.remaining < Self::LOW
-    }
-}
 
 /// A remark that travels with a table. Analysis reads them too: they decide when an absent row is a zero.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -110,11 +92,7 @@ impl fmt::Display for Notice {
             Self::Holds(None) => write!(f, "Nothing has been imported into this property yet"),
             Self::Provisional(day) => write!(f, "Days from {day} on are provisional and may still change"),
             Self::Cached { at, .. } => write!(f, "cached {}", age(*at)),
-            Self::Quota(quota) => {
-                let (low, span) =
-                    (if quota.is_low() { " is low" } else { "" }, if quota.daily { "today" } else { "this hour" });
-                write!(f, "quota{low}: {} left {span}, cost {}", grouped(quota.remaining.max(0)), quota.consumed)
-            }
+            Self::Quota(quota) => quota.fmt(f),
             Self::Failed { target, cause } => write!(f, "{target} failed: {cause}"),
             Self::Remark(text) => f.write_str(text),
         }

@@ -279,10 +279,7 @@ impl Table {
                 (Notice::Cached { at, expired }, Notice::Cached { at: other_at, expired: other_expired }) => {
                     (*at, *expired) = ((*at).min(*other_at), *expired || *other_expired);
                 }
-                (Notice::Quota(own), Notice::Quota(other)) => {
-                    let tighter = if other.remaining < own.remaining { *other } else { *own };
-                    *own = super::Quota { consumed: own.consumed + other.consumed, ..tighter };
-                }
+                (Notice::Quota(own), Notice::Quota(other)) => *own = own.and(*other),
                 (Notice::Provisional(own), Notice::Provisional(other)) => *own = (*own).min(*other),
                 (own, notice) if own == notice => {}
                 _ => continue,

@@ -1,12 +1,14 @@
 //! What GA4 and the v2.4 protocol share: credentials on each request, the cache, retries and limits on parallelism.
 
 mod cache;
+mod pace;
 mod paging;
 mod refusal;
 
 use std::{
     collections::HashMap,
     sync::{Arc, Mutex, PoisonError, Weak},
+    time::Instant,
 };
 
 use chrono::{DateTime, TimeDelta, Utc};
@@ -16,7 +18,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use url::Url;
 
 pub use self::{cache::Cache, paging::Page, refusal::Refusal};
-use self::{cache::Entry, refusal::Retry};
+use self::{cache::Entry, pace::Pace, refusal::Retry};
 use crate::{
     auth::Authorizer,
     error::{Error, Kind, Result},
@@ -30,6 +32,8 @@ pub const AN_HOUR: TimeDelta = TimeDelta::hours(1);
 /// Leads every cache key. Changing it would lose all the replies that users have stored.
 const KEY_PREFIX: &str = "0.1.0";
 const REQUESTS_PER_PROPERTY: usize = 4;
+/// The Admin API allows a user 600 calls a minute, some of which other tools may need.
+const LISTINGS_A_MINUTE: usize = 550;
 /// Ten server errors in an hour lock a project out of a property. After this many, none is retried…
 const ERRORS_BEFORE_CARE: usize = 5;
 /// …and after this many, nothing is sent.
@@ -41,7 +45,7 @@ pub struct Call {
     pub url: Url,
     /// JSON, which makes it a POST.
     pub body: Option<String>,
-    /// The property whose quota it draws on.
+    /// The property whose quota it draws on. A listing has none, and draws on the user's.
     pub property: Option<String>,
     /// How long its reply stays good. Zero keeps it out of the cache.
     pub life: TimeDelta,
@@ -94,11 +98,19 @@ pub struct Remote {
     cache: Arc<Cache>,
     dialect: Dialect,
     lanes: Lanes,
+    listings: Pace,
 }
 
 impl Remote {
     pub fn new(http: Arc<Http>, auth: Authorizer, cache: Cache, dialect: Dialect) -> Self {
-        Self { http, auth, cache: Arc::new(cache), dialect, lanes: Lanes::default() }
+        Self {
+            http,
+            auth,
+            cache: Arc::new(cache),
+            dialect,
+            lanes: Lanes::default(),
+            listings: Pace::new(LISTINGS_A_MINUTE),
+        }
     }
 
     /// The reply to `call`, from the cache if `job` allows. `parse` runs off the async threads.
@@ -154,6 +166,9 @@ impl Remote {
                 ))
                 .advise("Ten failures would lock you out, so gander is waiting. Try later, or use --offline."));
             }
+            if call.property.is_none() {
+                self.wait_for_listing_turn(job).await;
+            }
             let (error, retry) = match self.auth.bearer(rejected_token.as_deref()).await {
                 Err(error) if error.kind == Kind::Unavailable => (error, Retry::Transient),
                 Err(error) => return Err(error),
@@ -172,6 +187,14 @@ impl Remote {
             job.report(Progress::Retrying { reason: error.cause, after });
             tokio::time::sleep(after).await;
             failures += 1;
+        }
+    }
+
+    async fn wait_for_listing_turn(&self, job: &Job) {
+        let wait = self.listings.take_turn(Instant::now());
+        if !wait.is_zero() {
+            job.step("Waiting, to stay within Google's calls a minute", 0, 0);
+            tokio::time::sleep(wait).await;
         }
     }
 

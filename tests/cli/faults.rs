@@ -108,3 +108,17 @@ fn low_quota_is_said() {
     });
     gander.says(ASK, 0, &["quota is low: 40 left this hour"]);
 }
+
+#[test]
+fn the_quota_of_thresholded_requests_is_watched_too() {
+    let (google, gander) = Google::start();
+    google.reports(|ask| {
+        let mut reply = report(ask, "Peru,1");
+        reply["propertyQuota"] = json!({
+            "tokensPerHour": {"consumed": 9, "remaining": 9000},
+            "potentiallyThresholdedRequestsPerHour": {"consumed": 1, "remaining": 3},
+        });
+        reply
+    });
+    gander.says(ASK, 0, &["quota is low: 3 requests for demographics"]);
+}

@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use crate::{
     error::{Error, Result},
-    model::{Dimension, Field, Labels, MISSING, Metric, Notice, Quota, Role, Table},
+    model::{Allowance, Dimension, Field, Labels, MISSING, Metric, Notice, Quota, Role, Table},
     remote::Page,
 };
 
@@ -174,13 +174,23 @@ impl Report {
         notices.extend(
             self.metadata["emptyReason"].as_str().map(|reason| Notice::remark(format!("Google says: {reason}"))),
         );
-        let buckets =
-            self.property_quota.iter().filter(|(name, _)| name.starts_with("tokens")).map(|(name, bucket)| {
-                let figure = |key: &str| bucket[key].as_i64().unwrap_or(0);
-                Quota { consumed: figure("consumed"), remaining: figure("remaining"), daily: name.ends_with("Day") }
-            });
-        notices.extend(buckets.min_by_key(|quota| quota.remaining).map(Notice::Quota));
+        notices.extend(self.scarcest_quota().map(Notice::Quota));
         notices
+    }
+
+    /// Of the allowances that this report drew on, the one that would run out first.
+    fn scarcest_quota(&self) -> Option<Quota> {
+        let quota = |(name, bucket): (&String, &Value)| {
+            let consumed = bucket["consumed"].as_i64().unwrap_or(0);
+            let allowance = match name.as_str() {
+                "tokensPerDay" => Allowance::DailyTokens,
+                "tokensPerHour" | "tokensPerProjectPerHour" => Allowance::HourlyTokens,
+                "potentiallyThresholdedRequestsPerHour" if consumed > 0 => Allowance::Thresholded,
+                _ => return None,
+            };
+            Some(Quota { consumed, remaining: bucket["remaining"].as_i64().unwrap_or(0), allowance })
+        };
+        self.property_quota.iter().filter_map(quota).min_by_key(|quota| quota.requests_left())
     }
 }
 
@@ -214,7 +224,7 @@ mod tests {
             Notice::OtherRow,
             Notice::Restricted("totalRevenue".into()),
             Notice::Truncated("Kept for two months".into()),
-            Notice::Quota(Quota { consumed: 4, remaining: 900, daily: true }),
+            Notice::Quota(Quota { consumed: 4, remaining: 900, allowance: Allowance::DailyTokens }),
         ];
         assert_eq!(page(reply.to_string().as_bytes()).unwrap().table.notices, expected);
     }

@@ -15,7 +15,16 @@ use crate::{
 };
 
 const POLL_EVERY: Duration = Duration::from_secs(20);
-const SLOWEST_POLL: Duration = Duration::from_secs(320);
+const SLOWEST_POLL: Duration = Duration::from_mins(10);
+
+/// How long a live view waits after `answer`, so as not to use up the property's quota.
+fn affordable_pause(answer: &Answer) -> Duration {
+    let paces = answer.table.notices.iter().filter_map(|notice| match notice {
+        Notice::Quota(quota) => Some(quota.pace()),
+        _ => None,
+    });
+    paces.fold(POLL_EVERY, Duration::max)
+}
 
 /// Shows what the cache has at once, and then what the source has.
 async fn answer(
@@ -163,7 +172,7 @@ impl App {
         };
         self.tasks.start(Slot::Result, work, move |app, outcome| {
             if live {
-                let pause = if outcome.is_ok() { POLL_EVERY } else { (2 * pause).min(SLOWEST_POLL) };
+                let pause = outcome.as_ref().map_or(2 * pause, affordable_pause).min(SLOWEST_POLL);
                 app.tasks.start(
                     Slot::Poll,
                     |_, _| async move { tokio::time::sleep(pause).await },
