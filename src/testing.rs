@@ -8,7 +8,8 @@ use crate::{
     analysis::Evidence,
     export::{self, Format, Options},
     model::{
-        DateRange, Dimension, Field, Filter, Metric, Notice, RangeSpec, Request, Role, Rollup, Table, Unit, midnight,
+        DateRange, Dimension, Field, Filter, Grain, Metric, Notice, RangeSpec, Request, Role, Rollup, Table, Unit,
+        midnight,
     },
 };
 
@@ -59,6 +60,11 @@ pub fn written(table: &Table, format: Format) -> String {
 
 pub fn csv(table: &Table) -> String {
     written(table, Format::Csv)
+}
+
+/// The evidence for an unfiltered range at the start of an hour, such as `2025031014`.
+pub fn evidence_at(days: &str, hour: &str) -> Evidence {
+    Evidence::new(&Request::new(Vec::new(), Vec::new(), range(days)), Grain::Hour.parse(hour).unwrap(), &[])
 }
 
 /// The evidence for a range that lies wholly in the past.

@@ -7,12 +7,12 @@ use std::collections::{HashMap, hash_map::Entry};
 use chrono::{NaiveDate, NaiveDateTime};
 
 use super::{
-    evidence::{Evidence, Openings, comparable},
+    evidence::{Evidence, Openings, Search},
     groups::Groups,
 };
 use crate::{
     error::{Error, Result},
-    model::{DatePart, DateRange, Dimension, Grain, Notice, Table, TimeField, midnight},
+    model::{DatePart, Dimension, Grain, Notice, Span, Table, TimeField},
     text::grouped,
 };
 
@@ -28,8 +28,8 @@ pub fn backfill(table: &mut Table, evidence: &Evidence) -> Result<()> {
         table.note(Notice::remark(format!("Gaps are not filled, because {reason}")));
         return Ok(());
     }
-    let periods: Vec<_> =
-        grain.periods(midnight(evidence.range.start), evidence.until()).take(MOST_PERIODS + 1).collect();
+    let elapsed = evidence.elapsed();
+    let periods: Vec<_> = grain.periods(elapsed.from, elapsed.until).take(MOST_PERIODS + 1).collect();
     let series_columns = table.series_columns();
     let series = Groups::by(series_columns.iter().map(|&column| &table.dimensions[column]), table.rows());
     let series_count = if series_columns.is_empty() { 1 } else { series.len() };
@@ -107,11 +107,12 @@ impl<'a> Calendar<'a> {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let times: Vec<_> = self.companions.iter().map(|companion| companion.0).collect();
-                let openings = self.evidence.openings(self.grain, &times, new.key())?;
+                let search = Search { grain: self.grain, companions: &times, waived: new.key() };
+                let openings = self.evidence.openings(self.evidence.elapsed(), &search)?;
                 new.insert(openings)
             }
         };
-        let key: Vec<_> = self.companions.iter().map(|(time, column)| comparable(*time, column.get(row))).collect();
+        let key: Vec<_> = self.companions.iter().map(|(time, column)| time.comparable(column.get(row))).collect();
         Ok(openings.get(&key).map_or(&[], Vec::as_slice))
     }
 }
@@ -135,21 +136,16 @@ fn append(table: &mut Table, gaps: &[(u32, u32)], periods: &[NaiveDateTime], evi
         };
         column.codes.extend(added);
     }
-    let proven: Vec<bool> = periods.iter().map(|&at| evidence.proves_zero(DateRange::period(grain, at))).collect();
     for column in &mut table.metrics {
-        let (zero, unknown) = (column.absent(true), column.absent(false));
-        column.values.extend(gaps.iter().map(|&(_, slot)| if proven[slot as usize] { zero } else { unknown }));
+        let proven = evidence.proven(Some(&column.name));
+        let is_proven = |at| proven.is_some_and(|proven| proven.intersect(Span::period(grain, at)).is_some());
+        let by_slot: Vec<f64> = periods.iter().map(|&at| column.absent(is_proven(at))).collect();
+        column.values.extend(gaps.iter().map(|&(_, slot)| by_slot[slot as usize]));
     }
     table.filled.resize(table.rows() + gaps.len(), true);
 }
 
 fn explain(table: &mut Table, evidence: &Evidence, filled_any: bool) {
-    if evidence.range.end > evidence.now.date() {
-        table.note(Notice::remark(format!(
-            "Periods after {} are still to come, and are not filled",
-            evidence.now.date()
-        )));
-    }
     if evidence.filter.terms().any(|term| term.field.time().is_some()) {
         table.note(Notice::remark("Periods that the filter excludes are not filled"));
     }
@@ -165,7 +161,10 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::{self, csv, evidence, table};
+    use crate::{
+        model::Coverage,
+        testing::{self, csv, evidence, table},
+    };
 
     fn filled(text: &str, evidence: &Evidence) -> String {
         let mut table = table(text);
@@ -200,9 +199,25 @@ mod tests {
     }
 
     #[test]
+    fn a_metric_with_fewer_days_than_the_rest_has_zeros_only_on_those() {
+        let days = Some(testing::range("2025-03-02"));
+        let covers = Notice::Covers(Coverage { what: "Views".into(), metrics: vec!["views".into()], days });
+        let filled = filled("date,views,users", &evidence("2025-03-01..2025-03-03", "", &[covers]));
+        assert_eq!(filled, "date,views,users\n2025-03-01,,0\n2025-03-02,0,0\n2025-03-03,,0\n");
+    }
+
+    #[test]
+    fn a_skipped_hour_has_no_row_and_an_unprocessed_one_no_zero() {
+        let hour = |text| Grain::Hour.parse(text).unwrap();
+        let notices = [Notice::Skipped(vec![hour("2025030902")]), Notice::Unprocessed(hour("2025030904"))];
+        let filled = filled("dateHour,views", &evidence("2025-03-09", "", &notices));
+        let first: Vec<_> = filled.lines().skip(2).take(3).collect();
+        assert_eq!(first, ["2025-03-09T01:00,0", "2025-03-09T03:00,0", "2025-03-09T04:00,"]);
+    }
+
+    #[test]
     fn nothing_is_filled_after_now() {
-        let now = Grain::Hour.parse("2025030101").unwrap();
-        let evidence = Evidence { now, ..evidence("2025-03", "", &[]) };
+        let evidence = testing::evidence_at("2025-03", "2025030101");
         assert_eq!(filled("dateHour,views", &evidence), "dateHour,views\n2025-03-01T00:00,0\n2025-03-01T01:00,0\n");
     }
 

@@ -70,11 +70,10 @@ impl Baseline {
             let codes = codes_in(column, &periods, self.current.start);
             column.codes = row_slots.iter().map(|&slot| codes[slot]).collect();
         }
-        let moved = |mut place: Vec<String>| {
-            place[0] = grain.label(periods[*slot_of_label.get(&place[0])?]);
-            Some(place)
-        };
-        Proof(proof.0.into_iter().filter_map(moved).collect())
+        proof.moved(|place| {
+            let slot = slot_of_label.get(&place[0]);
+            slot.map(|&slot| [&[grain.label(periods[slot])], &place[1..]].concat()).into_iter().collect()
+        })
     }
 }
 
@@ -144,6 +143,6 @@ mod tests {
         let proof = evidence("2024-12-22..2025-01-04", "", &[]).proof(&then).unwrap();
         let proof = baseline.align(&mut then, proof);
         assert_eq!(csv(&then), "yearWeek,views\n2025-w02,7\n");
-        assert_eq!(proof.by_row(&table("yearWeek\n2025-w02\n2025-w03")), [true, false]);
+        assert_eq!(proof.over(&table("yearWeek\n2025-w02\n2025-w03")).by_row("views"), [true, false]);
     }
 }

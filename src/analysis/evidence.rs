@@ -1,82 +1,135 @@
 //! When an absent row proves that there was nothing. A zero is a claim, and this is where it is justified.
 
-use std::{
-    collections::{HashMap, HashSet},
-    sync::Arc,
-};
+use std::{collections::HashMap, sync::Arc};
 
 use chrono::{NaiveDateTime, TimeDelta};
 
-use super::groups::Groups;
+use super::proof::{Place, Places, Proof, telling_fields};
 use crate::{
     error::Result,
-    model::{DatePart, DateRange, Field, Filter, Grain, Notice, Request, Table, TimeField, midnight},
+    model::{
+        Coverage, DateRange, Field, Filter, Grain, Notice, PartialPeriod, Request, Span, Table, Test, TimeField,
+        midnight,
+    },
 };
 
 /// The circumstances in which a table was fetched.
 #[derive(Clone, Debug)]
 pub struct Evidence {
     pub range: DateRange,
-    pub now: NaiveDateTime,
     pub filter: Filter<Arc<Field>>,
     /// Why rows that exist may have been left out on purpose. Then no row is filled at all.
     pub hidden_by: Option<&'static str>,
     /// Whether Google may have withheld rows. Then filled cells are missing.
     pub withheld: bool,
-    /// The days for which the source has data at all.
-    pub(super) held: Option<DateRange>,
+    /// The end of the range, or of what has happened of it.
+    until: NaiveDateTime,
+    /// The days of the range for which the source has data at all.
+    held: Option<DateRange>,
+    /// The moment from which nothing has arrived yet.
+    unprocessed: Option<NaiveDateTime>,
+    skipped: Vec<NaiveDateTime>,
+    coverages: Vec<Coverage>,
 }
 
 /// The periods that a series could have had a row in, by the values of its other time dimensions.
 pub(super) type Openings = HashMap<Vec<String>, Vec<NaiveDateTime>>;
 
+/// What [`Evidence::openings`] is to look for.
+pub(super) struct Search<'a> {
+    pub grain: Grain,
+    /// The time dimensions that do not follow from `grain`.
+    pub companions: &'a [TimeField],
+    /// Marks the filter's groups that need no look at the calendar, because another term may satisfy them.
+    pub waived: &'a [bool],
+}
+
 impl Evidence {
     /// What `notices` say of the reply to `request`.
     pub fn new(request: &Request, now: NaiveDateTime, notices: &[Notice]) -> Self {
-        let (range, filter) = (request.range, request.filter.clone());
-        let mut evidence = Self { range, now, filter, hidden_by: None, withheld: false, held: Some(range) };
+        let range = request.range;
+        let mut evidence = Self {
+            range,
+            filter: request.filter.clone(),
+            hidden_by: None,
+            withheld: false,
+            until: range.until().min(now + TimeDelta::seconds(1)),
+            held: Some(range),
+            unprocessed: None,
+            skipped: Vec::new(),
+            coverages: Vec::new(),
+        };
         for notice in notices {
-            match notice {
-                Notice::CutShort { .. } | Notice::Incomplete(_) => evidence.hidden_by = Some("some rows are not here"),
-                Notice::Thresholded | Notice::OtherRow | Notice::Truncated(_) => evidence.withheld = true,
-                Notice::Holds(days) => evidence.held = *days,
-                _ => {}
-            }
+            evidence.hear(notice);
         }
         evidence
     }
 
-    /// The end of the range, or of what has happened of it.
-    pub(super) fn until(&self) -> NaiveDateTime {
-        self.range.until().min(self.now + TimeDelta::seconds(1))
-    }
-
-    /// Whether a row that could have been there in `days`, and is not, was zero.
-    pub(super) fn proves_zero(&self, days: DateRange) -> bool {
-        self.hidden_by.is_none() && !self.withheld && self.held.is_some_and(|held| held.intersect(days).is_some())
-    }
-
-    /// Walks the range up to now, and notes each period with a moment that the filter lets through.
-    ///
-    /// `waived` marks the filter's groups that need no look at the calendar, because another term may satisfy them.
-    pub(super) fn openings(&self, grain: Grain, companions: &[TimeField], waived: &[bool]) -> Result<Openings> {
-        let mut conditions = Vec::new();
-        for (group, _) in self.filter.tests()?.into_iter().zip(waived).filter(|(_, waived)| !**waived) {
-            conditions
-                .push(group.into_iter().filter_map(|(field, test)| Some((field.time()?, test))).collect::<Vec<_>>());
+    fn hear(&mut self, notice: &Notice) {
+        match notice {
+            Notice::CutShort { .. } | Notice::Incomplete(_) => self.hidden_by = Some("some rows are not here"),
+            Notice::Thresholded | Notice::OtherRow | Notice::Truncated(_) => self.withheld = true,
+            Notice::Holds(days) => self.held = self.held.zip(*days).and_then(|(held, days)| held.intersect(days)),
+            Notice::Created(day) => {
+                self.held = self.held.and_then(|held| held.intersect(DateRange { start: *day, ..held }));
+            }
+            Notice::Unprocessed(from) => self.unprocessed = Some(*from),
+            Notice::ToCome(today) => self.until = self.until.min(DateRange::day(*today).until()),
+            Notice::Skipped(hours) => self.skipped.extend(hours),
+            Notice::Covers(coverage) => self.coverages.push(coverage.clone()),
+            _ => {}
         }
-        let mut fields = companions.iter().chain(conditions.iter().flatten().map(|(time, _)| time));
-        let tick =
-            if grain == Grain::Hour || fields.any(|time| !time.follows(Grain::Day)) { Grain::Hour } else { Grain::Day };
-        let (origin, mut openings) = (self.range.start, Openings::new());
-        for at in tick.periods(midnight(origin), self.until()) {
-            let passes = |(time, test): &(TimeField, crate::model::Test)| test.passes_text(&time.compact(at, origin));
-            if conditions.iter().all(|any_of| any_of.iter().any(passes)) {
-                let key = companions.iter().map(|&time| comparable(time, &time.label(at, origin))).collect();
-                let periods = openings.entry(key).or_default();
-                if periods.last() != Some(&grain.start(at)) {
-                    periods.push(grain.start(at));
-                }
+    }
+
+    /// The part of the range that has happened.
+    pub(super) fn elapsed(&self) -> Span {
+        Span { from: midnight(self.range.start), until: self.until }
+    }
+
+    /// The time in which an absent row means that `metric` was zero. With no metric, any that has no coverage of its own.
+    pub(super) fn proven(&self, metric: Option<&str>) -> Option<Span> {
+        if self.hidden_by.is_some() || self.withheld {
+            return None;
+        }
+        let mut days = self.held?;
+        for coverage in &self.coverages {
+            if coverage.metrics.iter().any(|covered| Some(covered.as_str()) == metric) {
+                days = days.intersect(coverage.days?)?;
+            }
+        }
+        let arrived = self.unprocessed.map_or(self.until, |from| from.min(self.until));
+        days.span().intersect(Span { until: arrived, ..self.elapsed() })
+    }
+
+    /// Whether `metric` is zero over the whole range if the reply has no row at all.
+    pub fn proves_any(&self, metric: &str) -> bool {
+        self.proven(Some(metric)).is_some()
+    }
+
+    /// Walks through `within`, and notes each period with a moment that the filter lets through.
+    pub(super) fn openings(&self, within: Span, search: &Search) -> Result<Openings> {
+        let mut conditions: Vec<Vec<(TimeField, Test)>> = Vec::new();
+        for (group, &waived) in self.filter.tests()?.into_iter().zip(search.waived) {
+            if !waived {
+                conditions.push(group.into_iter().filter_map(|(field, test)| Some((field.time()?, test))).collect());
+            }
+        }
+        let mut fields = search.companions.iter().chain(conditions.iter().flatten().map(|(time, _)| time));
+        let needs_hours = search.grain == Grain::Hour || fields.any(|time| !time.follows(Grain::Day));
+        let tick = if needs_hours { Grain::Hour } else { Grain::Day };
+        let origin = self.range.start;
+        let mut openings = Openings::new();
+        for at in tick.periods(within.from, within.until) {
+            let passes = |(time, test): &(TimeField, Test)| test.passes_text(&time.compact(at, origin));
+            let is_skipped = needs_hours && self.skipped.contains(&at);
+            if is_skipped || !conditions.iter().all(|any_of| any_of.iter().any(passes)) {
+                continue;
+            }
+            let key = search.companions.iter().map(|time| time.comparable(&time.label(at, origin))).collect();
+            let periods = openings.entry(key).or_default();
+            let period = search.grain.start(at);
+            if periods.last() != Some(&period) {
+                periods.push(period);
             }
         }
         Ok(openings)
@@ -84,64 +137,82 @@ impl Evidence {
 
     /// Where a row that is absent from `table` counts as zero.
     pub fn proof(&self, table: &Table) -> Result<Proof> {
+        let mut exceptions = Vec::new();
+        for metric in self.coverages.iter().flat_map(|coverage| &coverage.metrics) {
+            exceptions.push((metric.clone(), self.places(table, Some(metric))?));
+        }
+        Ok(Proof::new(self.places(table, None)?, exceptions))
+    }
+
+    fn places(&self, table: &Table, metric: Option<&str>) -> Result<Places> {
+        let mut places = Places::default();
+        let Some(proven) = self.proven(metric) else { return Ok(places) };
         let axis = table.axis().map(|(_, grain)| grain);
-        let columns = telling_columns(table);
-        let companions: Vec<_> =
-            columns.iter().skip(axis.iter().len()).filter_map(|&n| table.dimensions[n].time).collect();
-        let timeless = self.filter.groups.iter().map(|group| group.iter().all(|term| term.field.time().is_none()));
-        let (grain, mut proof) = (axis.unwrap_or(Grain::Year), HashSet::new());
-        for (key, periods) in self.openings(grain, &companions, &timeless.collect::<Vec<_>>())? {
-            let days = |at| DateRange::period(grain, at).intersect(self.range);
-            for at in periods.into_iter().filter(|&at| days(at).is_some_and(|days| self.proves_zero(days))) {
-                proof.insert(axis.map(|grain| grain.label(at)).into_iter().chain(key.iter().cloned()).collect());
+        let fields = telling_fields(table);
+        let is_timeless =
+            |group: &Vec<crate::model::Term<Arc<Field>>>| group.iter().all(|term| term.field.time().is_none());
+        let search = Search {
+            grain: axis.unwrap_or(Grain::Year),
+            companions: &fields[usize::from(axis.is_some())..],
+            waived: &self.filter.groups.iter().map(is_timeless).collect::<Vec<_>>(),
+        };
+        for (key, periods) in self.openings(proven, &search)? {
+            for at in periods {
+                let place: Place = axis.map(|grain| grain.label(at)).into_iter().chain(key.iter().cloned()).collect();
+                places.0.insert(place);
             }
         }
-        Ok(Proof(proof))
-    }
-}
-
-/// A time dimension's value in a form that does not depend on its padding, nor on the minute within the hour.
-pub(super) fn comparable(time: TimeField, label: &str) -> String {
-    let label = if time == TimeField::Part(DatePart::Minute) { label.get(..10).unwrap_or(label) } else { label };
-    label.trim_start_matches('0').to_owned()
-}
-
-/// The columns that place a row in time: the axis, and then the time dimensions that do not follow from it.
-fn telling_columns(table: &Table) -> Vec<usize> {
-    let companions = table.series_columns().into_iter().filter(|&n| table.dimensions[n].time.is_some());
-    table.axis().map(|(axis, _)| axis).into_iter().chain(companions).collect()
-}
-
-/// The places in time at which absence means zero. The default has none.
-#[derive(Clone, Debug, Default)]
-pub struct Proof(pub(super) HashSet<Vec<String>>);
-
-impl Proof {
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        Ok(places)
     }
 
-    /// Keeps what `other` proves too.
-    pub fn narrow(&mut self, other: &Self) {
-        self.0.retain(|place| other.0.contains(place));
-    }
-
-    /// A test of whether it holds for a row of `table` that takes each column's value from the row given for it.
-    pub(super) fn test<'a>(&'a self, table: &'a Table) -> impl Fn(&dyn Fn(usize) -> usize) -> bool + 'a {
-        let columns = telling_columns(table);
-        move |row_for| {
-            let value = |&n: &usize| Some(comparable(table.dimensions[n].time?, table.dimensions[n].get(row_for(n))));
-            self.0.contains(&columns.iter().filter_map(value).collect::<Vec<_>>())
+    /// The periods of `grain` of which only a part counts, when the days of `counted` do.
+    pub fn partial_periods(&self, grain: Grain, counted: DateRange) -> Vec<PartialPeriod> {
+        let until = if self.until < self.range.until() { self.until } else { counted.until() };
+        let mut known = Span { from: midnight(counted.start), until };
+        let Some(held) = self.held else { return Vec::new() };
+        if held.start > self.range.start {
+            known.from = midnight(held.start);
         }
+        if held.end < self.range.end {
+            known.until = known.until.min(held.until());
+        }
+        let partial = |start: NaiveDateTime| {
+            let period = Span::period(grain, start);
+            let part = period.intersect(known)?;
+            let days = part.days().length();
+            if days < PartialPeriod::whole_days(grain, start) {
+                return Some(PartialPeriod { grain, start, days: Some(days) });
+            }
+            (part != period).then_some(PartialPeriod { grain, start, days: None })
+        };
+        grain.periods(known.from, known.until).filter_map(partial).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{evidence, evidence_at, range};
+
+    fn partial(evidence: &Evidence, grain: Grain) -> String {
+        Notice::Partial(evidence.partial_periods(grain, evidence.range)).to_string()
     }
 
-    /// Whether it holds for each of `table`'s rows.
-    pub(super) fn by_row(&self, table: &Table) -> Vec<bool> {
-        let (holds, places) = (
-            self.test(table),
-            Groups::by(telling_columns(table).into_iter().map(|n| &table.dimensions[n]), table.rows()),
-        );
-        let by_place: Vec<bool> = places.first_rows.iter().map(|&row| holds(&|_| row as usize)).collect();
-        places.of_row.iter().map(|&place| by_place[place as usize]).collect()
+    #[test]
+    fn the_range_the_new_year_and_the_first_day_of_data_cut_periods() {
+        let march = evidence("2025-03", "", &[]);
+        assert_eq!(partial(&march, Grain::IsoWeek), "Only partial: 2025-W09 (2 of 7 days), 2025-W14 (1 of 7 days)");
+        assert_eq!(march.partial_periods(Grain::Month, march.range), []);
+        let new_year = evidence("2024-12-22..2025-01-11", "", &[]);
+        assert_eq!(partial(&new_year, Grain::Week), "Only partial: 2024-w53 (3 of 7 days), 2025-w01 (4 of 7 days)");
+        let young = evidence("2025", "", &[Notice::Created(range("2025-02-20").start)]);
+        assert_eq!(partial(&young, Grain::Month), "Only partial: 2025-02 (9 of 28 days)");
+    }
+
+    #[test]
+    fn the_present_cuts_its_period_even_on_the_last_day() {
+        assert_eq!(partial(&evidence_at("2025", "2025031014"), Grain::Month), "Only partial: 2025-03 (10 of 31 days)");
+        assert_eq!(partial(&evidence_at("2025", "2025033114"), Grain::Month), "Only partial: 2025-03 (not over yet)");
+        assert_eq!(partial(&evidence_at("2025", "2025033114"), Grain::Day), "Only partial: 2025-03-31 (not over yet)");
     }
 }

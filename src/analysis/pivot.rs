@@ -1,9 +1,12 @@
 //! Turning the values of a dimension into columns.
 
-use super::{Proof, groups::Groups};
+use super::{
+    groups::Groups,
+    proof::{Proof, telling_columns},
+};
 use crate::{
     error::{Error, Result},
-    model::{Facet, MISSING, Metric, Rollup, Table, Total},
+    model::{Facet, MISSING, Metric, PartialPeriod, Rollup, Table, Total},
     text::grouped,
 };
 
@@ -32,16 +35,19 @@ pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Table> {
     }
 
     let mut result = Table::new(kept.iter().map(|kept| kept.take(&rows.first_rows)).collect(), Vec::new(), rows.len());
-    let holds = proof.test(table);
+    let telling = telling_columns(table);
     // A weekday has no cell on the rows of other days.
     let can_be_absent = on_axis || !table.follows_axis(column);
     let (members, bounds) = heads.members();
     for members in bounds.windows(2).map(|bound| &members[bound[0]..bound[1]]) {
         let head = across.get(members[0] as usize);
-        let proven = |row: usize| {
-            can_be_absent && holds(&|n| if n == column { members[0] } else { rows.first_rows[row] } as usize)
-        };
+        let is_partial = table.partial().contains(across.time.map(|time| (time, head)).into_iter());
         for metric in &table.metrics {
+            let places = proof.of(&metric.name);
+            let proven = |row: usize| {
+                let row_for = |n| if n == column { members[0] } else { rows.first_rows[row] } as usize;
+                can_be_absent && places.has(table, &telling, row_for)
+            };
             let mut cells: Vec<Option<f64>> = vec![None; rows.len()];
             for &member in members {
                 let (cell, value) = (&mut cells[rows.of_row[member as usize] as usize], metric.values[member as usize]);
@@ -49,7 +55,11 @@ pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Table> {
                 *cell = Some(cell.map_or(value, merged));
             }
             let values = cells.iter().enumerate().map(|(row, cell)| cell.unwrap_or_else(|| metric.absent(proven(row))));
-            result.metrics.push(headed(metric, head, table.metrics.len() == 1, values.collect()));
+            let mut cells = headed(metric, head, table.metrics.len() == 1, values.collect());
+            if is_partial {
+                cells.label.insert(head.len(), PartialPeriod::MARK);
+            }
+            result.metrics.push(cells);
         }
     }
     Ok(Table { currency: table.currency.clone(), notices: table.notices.clone(), ..result })

@@ -1,8 +1,9 @@
 //! Answering a request from rows that are already added up: a file's, or the cost ledger's.
 
-use std::{borrow::Cow, sync::Arc};
+use std::{borrow::Cow, hash::Hasher, sync::Arc};
 
 use chrono::NaiveDate;
+use rustc_hash::FxHasher;
 
 use super::groups::Groups;
 use crate::{
@@ -48,7 +49,29 @@ pub fn matching_rows(table: &Table, filter: &Filter<Arc<Field>>, origin: NaiveDa
 /// One row for each combination of `dimensions`. Where rows merge, counts are added and a rate is missing.
 pub fn regroup(table: &Table, dimensions: &[Arc<Field>], origin: NaiveDate) -> Result<Table> {
     let columns = dimensions.iter().map(|field| column(table, field, origin)).collect::<Result<Vec<_>>>()?;
-    let groups = Groups::by(columns.iter().map(AsRef::as_ref), table.rows());
+    Ok(merged(table, &columns.iter().map(AsRef::as_ref).collect::<Vec<_>>()))
+}
+
+/// Makes one row of those that have the same labels. Returns whether there were any.
+pub fn merge_repeats(table: &mut Table) -> bool {
+    // Repeats are rare, and hashes rule them out far faster than grouping does.
+    let hash = |row: usize| {
+        let mut hasher = FxHasher::default();
+        table.dimensions.iter().for_each(|column| hasher.write_u32(column.codes[row]));
+        hasher.finish()
+    };
+    let mut hashes: Vec<u64> = (0..table.rows()).map(hash).collect();
+    hashes.sort_unstable();
+    if hashes.windows(2).all(|pair| pair[0] != pair[1]) {
+        return false;
+    }
+    let rows = table.rows();
+    *table = merged(table, &table.dimensions.iter().collect::<Vec<_>>());
+    table.rows() < rows
+}
+
+fn merged(table: &Table, columns: &[&Dimension]) -> Table {
+    let groups = Groups::by(columns.iter().copied(), table.rows());
     let merge = |metric: &Metric| {
         let mut sums = vec![(Total::default(), 0_u32); groups.len()];
         for (&group, &value) in groups.of_row.iter().zip(&metric.values) {
@@ -62,5 +85,5 @@ pub fn regroup(table: &Table, dimensions: &[Arc<Field>], origin: NaiveDate) -> R
     };
     let dimensions = columns.iter().map(|column| column.take(&groups.first_rows)).collect();
     let merged = Table::new(dimensions, table.metrics.iter().map(merge).collect(), groups.len());
-    Ok(Table { currency: table.currency.clone(), notices: table.notices.clone(), ..merged })
+    Table { currency: table.currency.clone(), notices: table.notices.clone(), ..merged }
 }

@@ -236,6 +236,9 @@ impl Engine {
         };
         let (mut table, before) = try_join(self.fetch(subject, plan, request, job), fetch_earlier).await?;
         table.note_all(plan.notices.iter().cloned());
+        if request.range.end > plan.now.date() {
+            table.note(Notice::ToCome(plan.now.date()));
+        }
 
         let mut evidence = Evidence::new(request, plan.now, &table.notices);
         let hides_rows = evidence.hidden_by.is_some() || !request.having.is_empty();

@@ -2,13 +2,15 @@
 
 use std::fmt;
 
-use chrono::{DateTime, NaiveDate, Utc};
+use chrono::{DateTime, NaiveDate, NaiveDateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::{DateRange, Quota};
-use crate::text::{count, grouped};
+use super::{DateRange, Grain, PartialPeriod, Quota};
+use crate::text::{count, grouped, some_of};
 
 /// A remark that travels with a table. Analysis reads them too: they decide when an absent row is a zero.
+///
+/// Cached replies hold these by their position, so a new kind goes at the end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Notice {
     Demo,
@@ -41,7 +43,36 @@ pub enum Notice {
         cause: String,
     },
     Remark(String),
+    /// Worth knowing, though nothing is amiss.
+    Aside(String),
+    /// The range starts before this day, on which the property was created.
+    Created(NaiveDate),
+    /// Nothing has arrived yet for the time from this moment on.
+    Unprocessed(NaiveDateTime),
+    /// The range goes on after this day, which is today.
+    ToCome(NaiveDate),
+    /// The clocks went forward over these hours.
+    Skipped(Vec<NaiveDateTime>),
+    Covers(Coverage),
+    Partial(Vec<PartialPeriod>),
+    /// A request that gander added for its own ends failed, so the answer lacks something.
+    Lacking(String),
 }
+
+/// Some metrics are known for fewer days than the rest.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Coverage {
+    /// What they are called together, such as `Cost`.
+    pub what: String,
+    /// Their ids.
+    pub metrics: Vec<String>,
+    pub days: Option<DateRange>,
+}
+
+const PARTIAL: &str = "Only partial: ";
+const SKIPPED: &str = "The clocks skipped ";
+/// How many periods a notice lists.
+const MOST_LISTED: usize = 12;
 
 impl Notice {
     pub fn remark(text: impl fmt::Display) -> Self {
@@ -50,6 +81,26 @@ impl Notice {
 
     pub fn failed(target: &super::Node, error: &crate::error::Error) -> Self {
         Self::Failed { target: format!("{} ({})", target.name(), target.id()), cause: error.in_full() }
+    }
+
+    /// The notice that was written as `text`, for a workbook that is opened again.
+    pub fn read(text: &str) -> Self {
+        let list = |lead: &str| text.strip_prefix(lead).into_iter().flat_map(|items| items.split(", "));
+        let words = || text.split([' ', ',', ';']);
+        let mut readings = vec![
+            Self::Demo,
+            Self::Thresholded,
+            Self::OtherRow,
+            Self::Partial(list(PARTIAL).filter_map(PartialPeriod::read).collect()),
+            Self::Skipped(list(SKIPPED).filter_map(|hour| Grain::Hour.parse(hour)).collect()),
+        ];
+        let percent = words().find_map(|word| word.strip_suffix('%')?.parse::<f64>().ok());
+        readings.push(Self::Sampled(percent.map(|percent| percent / 100.0)));
+        if let Some(day) = words().find_map(|word| word.parse().ok()) {
+            readings.extend([Self::Provisional(day), Self::ToCome(day), Self::Created(day)]);
+        }
+        readings.extend(text.split_once(": ").map(|(_, reason)| Self::Truncated(reason.to_owned())));
+        readings.into_iter().find(|notice| notice.to_string() == text).unwrap_or_else(|| Self::remark(text))
     }
 
     /// Whether it only tells how the numbers were fetched, which a status line can hold.
@@ -94,7 +145,48 @@ impl fmt::Display for Notice {
             Self::Cached { at, .. } => write!(f, "cached {}", age(*at)),
             Self::Quota(quota) => quota.fmt(f),
             Self::Failed { target, cause } => write!(f, "{target} failed: {cause}"),
-            Self::Remark(text) => f.write_str(text),
+            Self::Remark(text) | Self::Aside(text) | Self::Lacking(text) => f.write_str(text),
+            Self::Created(day) => write!(f, "The property was created on {day}; earlier days are missing, not zero"),
+            Self::Unprocessed(at) => {
+                write!(f, "Nothing has arrived from {} on; that time is missing, not zero", Grain::Hour.label(*at))
+            }
+            Self::ToCome(today) => write!(f, "Periods after {today} are still to come, and are not filled"),
+            Self::Skipped(hours) => {
+                let hours: Vec<_> = hours.iter().map(|&at| Grain::Hour.label(at)).collect();
+                write!(f, "{SKIPPED}{}", some_of(&hours, MOST_LISTED))
+            }
+            Self::Covers(Coverage { what, days: Some(days), .. }) => {
+                write!(f, "{what} is known for {days} only; other days are missing, not zero")
+            }
+            Self::Covers(Coverage { what, days: None, .. }) => write!(f, "{what} is not known for these days"),
+            Self::Partial(periods) => {
+                let periods: Vec<_> = periods.iter().map(ToString::to_string).collect();
+                write!(f, "{PARTIAL}{}", some_of(&periods, MOST_LISTED))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_bears_on_the_rows_is_read_back_from_its_text() {
+        let hour = Grain::Hour.parse("2025030902").unwrap();
+        let partial = |grain: Grain, days| PartialPeriod { grain, start: grain.start(hour), days };
+        for notice in [
+            Notice::Sampled(Some(0.25)),
+            Notice::Sampled(None),
+            Notice::Thresholded,
+            Notice::Truncated("kept: two months".into()),
+            Notice::ToCome(hour.date()),
+            Notice::Skipped(vec![hour]),
+            Notice::Partial(vec![partial(Grain::IsoWeek, Some(2)), partial(Grain::Week, Some(3))]),
+            Notice::Partial(vec![partial(Grain::FullWeek, Some(1)), partial(Grain::Day, None)]),
+            Notice::remark("Anything else, on 2025-03-09: 5%"),
+        ] {
+            assert_eq!(Notice::read(&notice.to_string()), notice);
         }
     }
 }

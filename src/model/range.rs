@@ -60,7 +60,7 @@ impl DateRange {
 
     /// The days of the period that holds `at`.
     pub fn period(grain: Grain, at: NaiveDateTime) -> Self {
-        Self { start: grain.start(at).date(), end: (grain.next(at) - TimeDelta::seconds(1)).date() }
+        Span::period(grain, at).days()
     }
 
     pub fn length(self) -> i64 {
@@ -78,6 +78,26 @@ impl DateRange {
     /// The first moment after the range.
     pub fn until(self) -> NaiveDateTime {
         midnight(self.end + Days::new(1))
+    }
+
+    /// From its first moment to its last.
+    pub fn span(self) -> Span {
+        Span { from: midnight(self.start), until: self.until() }
+    }
+
+    /// Whether every day of `other` is one of its own.
+    pub fn covers(self, other: Self) -> bool {
+        self.hull(other) == self
+    }
+
+    /// The days up to and including `last`, if there are any.
+    pub fn up_to(self, last: NaiveDate) -> Option<Self> {
+        (self.start <= last).then(|| Self { start: self.start, end: self.end.min(last) })
+    }
+
+    /// The range with its ends moved outwards to the edges of periods.
+    pub fn widened(self, grain: Grain) -> Self {
+        Self::period(grain, midnight(self.start)).hull(Self::period(grain, midnight(self.end)))
     }
 
     pub fn periods(self, grain: Grain) -> impl Iterator<Item = NaiveDateTime> {
@@ -153,6 +173,31 @@ impl DateRange {
 impl fmt::Display for DateRange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.start == self.end { self.start.fmt(f) } else { write!(f, "{}..{}", self.start, self.end) }
+    }
+}
+
+/// A stretch of wall-clock time. It does not include `until`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub from: NaiveDateTime,
+    pub until: NaiveDateTime,
+}
+
+impl Span {
+    /// The period that holds `at`.
+    pub fn period(grain: Grain, at: NaiveDateTime) -> Self {
+        Self { from: grain.start(at), until: grain.next(at) }
+    }
+
+    pub fn intersect(self, other: Self) -> Option<Self> {
+        let from = self.from.max(other.from);
+        let until = self.until.min(other.until);
+        (from < until).then_some(Self { from, until })
+    }
+
+    /// The days that it touches.
+    pub fn days(self) -> DateRange {
+        DateRange { start: self.from.date(), end: (self.until - TimeDelta::seconds(1)).date() }
     }
 }
 

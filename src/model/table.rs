@@ -5,7 +5,7 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
-use super::{Field, Grain, Labels, Notice, Role, Rollup, TimeField, Unit};
+use super::{Field, Grain, Labels, Notice, PartialRows, Role, Rollup, TimeField, Unit};
 
 /// A metric's cell that has no value. Test for it with `is_nan`.
 pub const MISSING: f64 = f64::NAN;
@@ -259,6 +259,25 @@ impl Table {
         (0..self.dimensions.len()).filter(|&column| !self.follows_axis(column)).collect()
     }
 
+    /// The time dimensions, in the order of their columns.
+    pub fn times(&self) -> Vec<TimeField> {
+        self.dimensions.iter().filter_map(|column| column.time).collect()
+    }
+
+    /// The periods of which the table holds only a part.
+    pub fn partial(&self) -> PartialRows<'_> {
+        let named = self.notices.iter().find_map(|notice| match notice {
+            Notice::Partial(periods) => Some(PartialRows(periods)),
+            _ => None,
+        });
+        named.unwrap_or_default()
+    }
+
+    /// Whether `row` is about a period of which the table holds only a part.
+    pub fn is_partial(&self, row: usize) -> bool {
+        self.partial().contains(self.dimensions.iter().filter_map(|column| Some((column.time?, column.get(row)))))
+    }
+
     /// Whether a column only repeats, for programs, which target of a `~all` query a row is from.
     pub fn is_redundant(&self, column: &Dimension) -> bool {
         let names_targets =
@@ -281,6 +300,11 @@ impl Table {
                 }
                 (Notice::Quota(own), Notice::Quota(other)) => *own = own.and(*other),
                 (Notice::Provisional(own), Notice::Provisional(other)) => *own = (*own).min(*other),
+                (Notice::Partial(own), Notice::Partial(other)) => {
+                    own.extend(other);
+                    own.sort_by_key(|period| period.start);
+                    own.dedup_by_key(|period| period.start);
+                }
                 (own, notice) if own == notice => {}
                 _ => continue,
             }

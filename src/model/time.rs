@@ -101,6 +101,17 @@ impl Grain {
         first_day.map(midnight)
     }
 
+    /// The length of time that a row stands for, given its time dimensions: `year` beside `month` makes months.
+    pub fn of_rows(times: &[TimeField]) -> Option<Self> {
+        let finest = times.iter().filter_map(|time| time.calendar_grain()).min()?;
+        let has_days = finest == Self::Month && times.contains(&TimeField::Part(DatePart::Day));
+        Some(if has_days { Self::Day } else { finest })
+    }
+
+    pub fn is_week(self) -> bool {
+        matches!(self, Self::Week | Self::IsoWeek | Self::FullWeek)
+    }
+
     /// The API name of the dimension with this grain.
     pub fn dimension(self) -> &'static str {
         match self {
@@ -178,6 +189,28 @@ impl TimeField {
             Self::Period(grain) => Some(grain),
             Self::Part(_) => None,
         }
+    }
+
+    /// The periods that it names or numbers. A weekday or an hour of the day comes round too often to name any.
+    pub fn calendar_grain(self) -> Option<Grain> {
+        match self {
+            Self::Period(grain) | Self::Part(DatePart::Nth(grain)) => Some(grain),
+            Self::Part(DatePart::Week) => Some(Grain::Week),
+            Self::Part(DatePart::IsoWeek | DatePart::IsoYear) => Some(Grain::IsoWeek),
+            Self::Part(DatePart::Month) => Some(Grain::Month),
+            Self::Part(_) => None,
+        }
+    }
+
+    /// Whether it counts from the start of the range, and so changes with the range.
+    pub fn is_ordinal(self) -> bool {
+        matches!(self, Self::Part(DatePart::Nth(_)))
+    }
+
+    /// A value in a form that does not depend on its padding, nor on the minute within the hour.
+    pub fn comparable(self, label: &str) -> String {
+        let label = if self == Self::Part(DatePart::Minute) { label.get(..10).unwrap_or(label) } else { label };
+        label.trim_start_matches('0').to_owned()
     }
 
     /// Whether this has one value throughout any period of `grain`.
