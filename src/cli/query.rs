@@ -129,8 +129,7 @@ impl Run {
     }
 
     pub fn run_live(self, cx: &Context) -> Result<()> {
-        let query =
-            Query { metrics: vec!["activeUsers".into()], ..Query::default() }.overridden_by(self.query.parse()?);
+        let query = self.query.parse()?;
         print(&cx.engine()?.live()?, &self.target, &query, None, &self.output, cx)
     }
 }

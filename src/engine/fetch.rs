@@ -50,7 +50,7 @@ impl Engine {
             return Ok(table);
         }
         let outcome = match seam(request) {
-            Ok(_) if !self.source.traits().narrows => Err("these rows were sampled before they were saved".into()),
+            Ok(_) if !self.source.abilities().narrows => Err("these rows were sampled before they were saved".into()),
             Ok(grain) => {
                 table = self.unsample(subject, request, grain, table, job).await?;
                 if is_sampled(&table) { Err("Google samples even a single period".into()) } else { Ok(()) }

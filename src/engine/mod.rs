@@ -46,7 +46,7 @@ pub struct Subject {
 
 impl Engine {
     pub fn kind(&self) -> SourceKind {
-        self.source.traits().kind
+        self.source.abilities().kind
     }
 
     /// An engine that reports on the last 30 minutes.
@@ -84,7 +84,9 @@ impl Engine {
     pub fn range(&self, subject: &Subject, spec: Option<RangeSpec>) -> Result<DateRange> {
         match (spec, subject.target.span) {
             (None, Some(span)) => Ok(span),
-            _ => spec.unwrap_or_default().on(self.clock.now(subject.target.zone).date(), self.source.traits().earliest),
+            _ => spec
+                .unwrap_or_default()
+                .on(self.clock.now(subject.target.zone).date(), self.source.abilities().earliest),
         }
     }
 

@@ -16,7 +16,7 @@ use crate::{
         Arithmetic, Calc, Catalog, DateRange, Field, Filter, Formula, Grain, Notice, Query, RangeSpec, Request, Role,
         Rollup, Sort, SourceKind, Step, TimeField, Unit,
     },
-    source::Traits,
+    source::Abilities,
     text::{self, same_name},
 };
 
@@ -134,15 +134,25 @@ impl Names<'_> {
 
 impl Engine {
     pub(super) async fn plan(&self, subject: &Subject, query: &Query, job: &Job) -> Result<Plan> {
-        let (traits, target) = (self.source.traits(), &subject.target);
+        let (traits, target) = (self.source.abilities(), &subject.target);
         let now = self.clock.now(target.zone);
-        let dated = !traits.live && (traits.kind != SourceKind::File || target.span.is_some());
+        let dated = !(traits.timeline == crate::source::Timeline::LastMinutes)
+            && (traits.kind != SourceKind::File || target.span.is_some());
         if !dated && (query.range.is_some() || query.compare.is_some()) {
-            let what = if traits.live { "the realtime report" } else { "this table" };
+            let what = if traits.timeline == crate::source::Timeline::LastMinutes {
+                "the realtime report"
+            } else {
+                "this table"
+            };
             return Err(Error::input(format!("{what} has no dates")).advise("Leave out the range and the comparison."));
         }
         let range = self.range(subject, query.range)?;
+        let mut query = query.clone();
+        let completed = self.source.complete(&mut query, &subject.catalog);
+        let query = &query;
         let mut plan = Plan::new(query, &subject.catalog, traits, range, now)?;
+        plan.notices.extend(completed);
+        self.source.check(target, &plan.request)?;
         if query.range == Some(RangeSpec::Published) {
             let start = self.first_day_with_views(subject, &plan.request, job).await?;
             plan = Plan::new(query, &subject.catalog, traits, DateRange { start, ..range }, now)?;
@@ -171,7 +181,7 @@ impl Engine {
 }
 
 impl Plan {
-    fn new(query: &Query, catalog: &Catalog, traits: Traits, range: DateRange, now: NaiveDateTime) -> Result<Self> {
+    fn new(query: &Query, catalog: &Catalog, traits: Abilities, range: DateRange, now: NaiveDateTime) -> Result<Self> {
         let mut query = query.clone();
         let notices = settle(&mut query, catalog, traits, range)?.into_iter().collect();
         let mut names = Names { catalog, calcs: Vec::new(), parts: Vec::new(), notices };
@@ -207,7 +217,7 @@ impl Plan {
             .parts
             .iter()
             .chain(on_metrics.iter().flatten().map(|term| &term.field))
-            .any(|field| cost::involves(field));
+            .any(|field| cost::involves(field) || field.supply != crate::model::Supply::Direct);
         let narrows = traits.narrows && !query.unsampled && !has_cost;
         let (having, residual) =
             on_metrics.into_iter().partition(|group| narrows && group.iter().all(|term| is_native(&term.field)));
@@ -268,9 +278,9 @@ impl Plan {
 }
 
 /// Fills in what the query leaves to circumstances: a file's columns, and the grain.
-fn settle(query: &mut Query, catalog: &Catalog, traits: Traits, range: DateRange) -> Result<Option<Notice>> {
+fn settle(query: &mut Query, catalog: &Catalog, traits: Abilities, range: DateRange) -> Result<Option<Notice>> {
     if traits.kind == SourceKind::File {
-        return Ok(crate::source::file::complete(query, catalog));
+        return Ok(None);
     }
     if query.is_blank() {
         return Err(
@@ -366,7 +376,7 @@ fn usual_order(request: &Request, shown: &[Derived], grain: Option<Grain>) -> Ve
     fields.into_iter().map(|field| Sort { field, descending: false }).collect()
 }
 
-fn check_limits(request: &Request, traits: Traits) -> Result<()> {
+fn check_limits(request: &Request, traits: Abilities) -> Result<()> {
     let metrics = request.metrics.iter().filter(|field| !cost::is_joined(field)).count();
     for (what, count, most) in
         [("dimensions", request.dimensions.len(), traits.most_dimensions), ("metrics", metrics, traits.most_metrics)]
@@ -376,10 +386,5 @@ fn check_limits(request: &Request, traits: Traits) -> Result<()> {
                 .advise("Leave some out. The parts of a formula count too."));
         }
     }
-    match request.segment {
-        Some(_) if matches!(traits.kind, SourceKind::Ga4 | SourceKind::File) => {
-            Err(crate::source::no_segments(traits.kind))
-        }
-        _ => Ok(()),
-    }
+    Ok(())
 }

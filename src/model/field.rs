@@ -47,6 +47,18 @@ impl Role {
     }
 }
 
+/// How a metric's figures are come by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Supply {
+    /// In one request, which can also filter, order and limit by it.
+    #[default]
+    Direct,
+    /// The source puts it together from replies to other requests.
+    Assembled,
+    /// The engine joins it on from the cost ledger, and the source never sees it.
+    Ledger,
+}
+
 /// Another name for a field. One that starts with `ga:` is what the field was called in Universal Analytics.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Alias {
@@ -76,12 +88,27 @@ pub struct Field {
     pub caution: Option<String>,
     /// Set for a metric that the engine works out from others, and that the source never sees.
     pub formula: Option<Formula>,
+    pub supply: Supply,
 }
 
 impl Field {
     pub fn new(id: impl Into<String>, label: impl Into<String>, role: Role) -> Self {
-        let (id, label, category, description) = (id.into(), label.into(), String::new(), String::new());
-        Self { id, label, role, category, description, aliases: Vec::new(), caution: None, formula: None }
+        Self {
+            id: id.into(),
+            label: label.into(),
+            role,
+            category: String::new(),
+            description: String::new(),
+            aliases: Vec::new(),
+            caution: None,
+            formula: None,
+            supply: Supply::Direct,
+        }
+    }
+
+    /// The dimension that all of Google's APIs call `id`.
+    pub fn dimension(id: &str) -> Self {
+        Self::new(id, id, Role::dimension(id))
     }
 
     pub fn about(self, category: impl Into<String>, description: impl Into<String>) -> Self {
@@ -104,6 +131,14 @@ impl Field {
         matches!(self.role, Role::Metric(..))
     }
 
+    /// `None` for a dimension.
+    pub fn rollup(&self) -> Option<Rollup> {
+        match self.role {
+            Role::Metric(_, rollup) => Some(rollup),
+            Role::Text | Role::Time(_) => None,
+        }
+    }
+
     pub fn time(&self) -> Option<TimeField> {
         match self.role {
             Role::Time(time) => Some(time),
@@ -113,6 +148,11 @@ impl Field {
 
     pub fn grain(&self) -> Option<Grain> {
         self.time()?.grain()
+    }
+
+    /// Whether it is a time dimension that has one value throughout any period of `grain`.
+    pub fn follows(&self, grain: Grain) -> bool {
+        self.time().is_some_and(|time| time.follows(grain))
     }
 
     /// `metric` or `dimension`.

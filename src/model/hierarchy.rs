@@ -2,10 +2,11 @@
 
 use std::{fmt, str::FromStr};
 
+use chrono::NaiveDate;
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
-use super::{DateRange, Table};
+use super::{DateRange, Grain, Table};
 use crate::error::{Error, Result};
 
 /// Where data comes from.
@@ -61,6 +62,23 @@ pub struct Named {
     pub name: String,
 }
 
+/// How a property's traffic is also that of others.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Overlap {
+    /// It is a part of the property with this id.
+    PartOf(String),
+    /// It gathers several properties.
+    RollUp,
+}
+
+/// What bears on a node's figures, and is neither listed nor stored.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Facts {
+    /// The first day on which it can have data.
+    pub created: Option<NaiveDate>,
+    pub overlap: Option<Overlap>,
+}
+
 /// A place in the hierarchy. The default is the root, above all accounts.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Node {
@@ -68,12 +86,14 @@ pub struct Node {
     pub lineage: Vec<Named>,
     /// What else the source says of it, by column name.
     pub details: Vec<(String, String)>,
+    #[serde(skip)]
+    pub facts: Facts,
 }
 
 impl Node {
     pub fn child(&self, id: impl Into<String>, name: impl Into<String>) -> Self {
         let own = Named { id: id.into(), name: name.into() };
-        Self { lineage: self.lineage.iter().cloned().chain([own]).collect(), details: Vec::new() }
+        Self { lineage: self.lineage.iter().cloned().chain([own]).collect(), ..Self::default() }
     }
 
     /// Adds a detail.
@@ -107,7 +127,7 @@ impl Node {
 
     /// The node `depth` steps below the root on the way to this one.
     pub fn ancestor(&self, depth: usize) -> Self {
-        Self { lineage: self.lineage.iter().take(depth).cloned().collect(), details: Vec::new() }
+        Self { lineage: self.lineage.iter().take(depth).cloned().collect(), ..Self::default() }
     }
 
     /// Whether this is `other` or lies below it.
@@ -203,6 +223,8 @@ pub struct Target {
     pub currency: Option<String>,
     /// The days that a file covers. They take the place of the default range.
     pub span: Option<DateRange>,
+    /// The periods that its figures are stored by, if they are already added up. No range can cut those.
+    pub stored_by: Option<Grain>,
 }
 
 impl Target {
@@ -211,7 +233,7 @@ impl Target {
         let zone = node.detail("time_zone").map_or(Ok(Tz::UTC), |name| {
             name.parse().map_err(|_| Error::other(format!("{} has the unknown time zone `{name}`", node.name())))
         })?;
-        Ok(Self { zone, currency: node.detail("currency").map(str::to_owned), span: None, node })
+        Ok(Self { zone, currency: node.detail("currency").map(str::to_owned), span: None, stored_by: None, node })
     }
 }
 

@@ -18,10 +18,10 @@ mod time;
 mod unit;
 
 pub use catalog::Catalog;
-pub use field::{Alias, Field, Role, Rollup};
+pub use field::{Alias, Field, Role, Rollup, Supply};
 pub use filter::{Filter, Operator, Term, Test, escape, portable_regex};
 pub use formula::{Arithmetic, Formula, Step};
-pub use hierarchy::{Level, Node, Path, Segment, SourceKind, Target};
+pub use hierarchy::{Facts, Level, Node, Overlap, Path, Segment, SourceKind, Target};
 pub use labels::Labels;
 pub use notice::{Coverage, Notice};
 pub use partial::{PartialPeriod, PartialRows};

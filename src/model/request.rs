@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use chrono::NaiveDate;
+
 use super::{Catalog, DatePart, DateRange, Dimension, Field, Filter, Metric, Operator, Sort, Table, Term, TimeField};
 use crate::error::{Result, SyntaxError};
 
@@ -14,6 +16,8 @@ pub struct Request {
     pub filter: Filter<Arc<Field>>,
     pub segment: Option<String>,
     pub range: DateRange,
+    /// Whether a row whose metrics are all 0 is wanted. Otherwise a source may leave it out.
+    pub keep_empty: bool,
     /// On metrics. Like `sort` and `limit`, set only for a source that narrows its own replies.
     pub having: Filter<Arc<Field>>,
     pub sort: Vec<Sort<Arc<Field>>>,
@@ -23,8 +27,17 @@ pub struct Request {
 impl Request {
     /// A request with no filter, ordering or limit.
     pub fn new(dimensions: Vec<Arc<Field>>, metrics: Vec<Arc<Field>>, range: DateRange) -> Self {
-        let (filter, having) = Default::default();
-        Self { dimensions, metrics, range, filter, having, segment: None, sort: Vec::new(), limit: None }
+        Self {
+            dimensions,
+            metrics,
+            filter: Filter::default(),
+            segment: None,
+            range,
+            keep_empty: false,
+            having: Filter::default(),
+            sort: Vec::new(),
+            limit: None,
+        }
     }
 
     /// A request for other columns over the same traffic.
@@ -32,6 +45,7 @@ impl Request {
         Self {
             filter: self.filter.clone(),
             segment: self.segment.clone(),
+            keep_empty: self.keep_empty,
             ..Self::new(dimensions, metrics, self.range)
         }
     }
@@ -39,6 +53,20 @@ impl Request {
     /// The dimensions that it groups or filters by.
     pub fn dimensions_used(&self) -> impl Iterator<Item = &Arc<Field>> {
         self.dimensions.iter().chain(self.filter.terms().map(|term| &term.field))
+    }
+
+    /// What its dimensions have to do with time.
+    pub fn times(&self) -> Vec<TimeField> {
+        self.dimensions.iter().filter_map(|field| field.time()).collect()
+    }
+
+    /// Leaves out the traffic of `day` from the hour `first` on. `hours` is the source's `dateHour`.
+    pub fn exclude_hours(&mut self, hours: Arc<Field>, day: NaiveDate, first: u32) {
+        let later: Vec<String> = (first..24).map(|hour| format!("{hour:02}")).collect();
+        if !later.is_empty() {
+            let pattern = format!("^{}({})$", day.format("%Y%m%d"), later.join("|"));
+            self.filter.groups.push(vec![Term::new(hours, Operator::Avoids, pattern)]);
+        }
     }
 
     /// The ordering asked for, then every other dimension, so that pages neither overlap nor miss a row.

@@ -15,30 +15,52 @@ use chrono::{Days, NaiveDate, TimeDelta};
 use crate::{
     error::{Error, Result},
     job::Job,
-    model::{Catalog, Clock, DateRange, Level, Node, Notice, Request, Segment, SourceKind, Table, Target},
+    model::{Catalog, Clock, DateRange, Level, Node, Notice, Query, Request, Segment, SourceKind, Table, Target},
 };
 
 /// How many properties are asked at the same time.
 pub const PROPERTIES_AT_ONCE: usize = 24;
 
-/// What a source can be asked.
-#[derive(Clone, Copy, Debug)]
-pub struct Traits {
-    pub kind: SourceKind,
-    pub most_dimensions: usize,
-    pub most_metrics: usize,
-    pub earliest: NaiveDate,
-    /// Whether it applies a request's metric filter, order and limit itself, to save sending rows.
-    pub narrows: bool,
-    /// Whether it reports on the last minutes instead of on a range of days.
-    pub live: bool,
+/// How a source's data stands to the clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Timeline {
+    /// It grows as real time passes, whatever day gander is told that it is.
+    Arriving,
+    /// It lies on this machine, and may reach up to whatever day gander is told that it is.
+    Stored,
+    /// It was saved once, and covers the days that it says, if any.
+    Saved,
+    /// It is about the last 30 minutes.
+    LastMinutes,
 }
 
-impl Traits {
+/// What a source declares of itself. Everything above the sources goes by this, and never by which one it has.
+#[derive(Clone, Copy, Debug)]
+pub struct Abilities {
+    /// What it is called in flags, in messages and in stored links.
+    pub kind: SourceKind,
+    pub timeline: Timeline,
+    pub earliest: NaiveDate,
+    pub most_dimensions: usize,
+    pub most_metrics: usize,
+    /// Whether it applies a request's metric filter, order and limit itself, to save sending rows.
+    pub narrows: bool,
+    /// Whether listing every profile takes a call for each property.
+    pub lists_profiles_singly: bool,
+}
+
+impl Abilities {
     /// A source on this machine, which has no reason to refuse a wide request.
     pub fn local(kind: SourceKind) -> Self {
-        let earliest = NaiveDate::from_ymd_opt(1900, 1, 1).unwrap_or_default();
-        Self { kind, most_dimensions: usize::MAX, most_metrics: usize::MAX, earliest, narrows: false, live: false }
+        Self {
+            kind,
+            timeline: Timeline::Stored,
+            earliest: NaiveDate::from_ymd_opt(1900, 1, 1).unwrap_or_default(),
+            most_dimensions: usize::MAX,
+            most_metrics: usize::MAX,
+            narrows: false,
+            lists_profiles_singly: false,
+        }
     }
 }
 
@@ -58,7 +80,7 @@ impl From<Vec<Node>> for Listing {
 /// A back end.
 #[async_trait]
 pub trait Source: Send + Sync {
-    fn traits(&self) -> Traits;
+    fn abilities(&self) -> Abilities;
 
     /// Every node at `level` below `under`. Skipping levels is what `~all` means.
     async fn list(&self, under: &Node, level: Level, job: &Job) -> Result<Listing>;
@@ -68,12 +90,25 @@ pub trait Source: Send + Sync {
 
     async fn catalog(&self, node: &Node, job: &Job) -> Result<Catalog>;
 
+    /// Fills in the columns that `query` leaves to the source, and says what is worth saying about them.
+    fn complete(&self, _query: &mut Query, _catalog: &Catalog) -> Option<Notice> {
+        None
+    }
+
+    /// Refuses what [`Self::run`] is known to fail on, before anything is sent.
+    fn check(&self, _target: &Target, _request: &Request) -> Result<()> {
+        Ok(())
+    }
+
+    /// Refuses a target that is known to be something else, before it is searched for.
+    fn check_target(&self, _wanted: &str) -> Result<()> {
+        Ok(())
+    }
+
     /// The rows, in any order, with the totals and whatever notices apply.
     async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table>;
 
-    async fn segments(&self, _job: &Job) -> Result<Vec<Segment>> {
-        Err(no_segments(self.traits().kind))
-    }
+    async fn segments(&self, job: &Job) -> Result<Vec<Segment>>;
 
     /// The ids of the fields that could not be added to `request`.
     async fn incompatible(&self, _target: &Target, _request: &Request, _job: &Job) -> Result<Vec<String>> {
@@ -87,8 +122,7 @@ pub trait Source: Send + Sync {
 }
 
 /// The refusal of a source that has no segments.
-pub fn no_segments(kind: SourceKind) -> Error {
-    let source = if kind == SourceKind::File { "a file" } else { "GA4's API" };
+fn no_segments(source: &str) -> Error {
     Error::input(format!("{source} has no segments")).advise("Use a filter instead, such as -f 'country==Canada'.")
 }
 
@@ -143,5 +177,8 @@ fn conform(reply: Table, request: &Request) -> Result<Table> {
         }
     }
     table.filled = reply.filled;
+    if crate::analysis::merge_repeats(&mut table) {
+        table.note(Notice::remark("Google sent some rows twice. Their counts are added up, and their rates left out"));
+    }
     Ok(table)
 }

@@ -70,7 +70,8 @@ impl Memory {
     /// Notes a visit, and saves at once: no way out of the explorer can then lose it.
     pub fn visit(&mut self, mut visit: Visit) -> Result<()> {
         // Details can go stale, and the source gives them again.
-        visit.selection.node.details.clear();
+        let node = &mut visit.selection.node;
+        *node = node.ancestor(node.lineage.len());
         if self.visits.first() == Some(&visit) {
             return Ok(());
         }

@@ -10,11 +10,11 @@ use std::{
 };
 
 use async_trait::async_trait;
-use chrono::{Days, Months};
+use chrono::{Days, Months, Timelike};
 use serde::Deserialize;
 
 use super::{
-    Listing, Source, Traits, below,
+    Abilities, Listing, Source, below,
     local::{self, Input, Local, Property, Settings},
 };
 use crate::{
@@ -22,7 +22,7 @@ use crate::{
     error::{Error, Result},
     home::Home,
     job::{Job, blocking},
-    model::{Catalog, Clock, DateRange, Level, Node, Notice, Request, Segment, SourceKind, Table, Target},
+    model::{Catalog, Clock, DateRange, Grain, Level, Node, Notice, Request, Segment, SourceKind, Table, Target},
     text,
 };
 
@@ -136,8 +136,8 @@ impl Demo {
 
 #[async_trait]
 impl Source for Demo {
-    fn traits(&self) -> Traits {
-        Traits::local(SourceKind::Demo)
+    fn abilities(&self) -> Abilities {
+        Abilities::local(SourceKind::Demo)
     }
 
     async fn list(&self, under: &Node, level: Level, _: &Job) -> Result<Listing> {
@@ -155,7 +155,14 @@ impl Source for Demo {
 
     /// The engine has always asked for the catalog first, so the hits are there.
     async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table> {
-        let mut table = self.local.run(target, request, job).await?;
+        let now = self.clock.now(target.zone);
+        let mut request = request.clone();
+        if request.range.contains(now.date()) {
+            // Today's hits are generated all at once, also those that are yet to happen.
+            let hours = self.local.catalog(&target.node, job).await?.resolve(Grain::Hour.dimension())?.0;
+            request.exclude_hours(hours, now.date(), now.hour() + 1);
+        }
+        let mut table = self.local.run(target, &request, job).await?;
         table.note(Notice::Demo);
         Ok(table)
     }

@@ -26,14 +26,14 @@ use std::{
 
 use async_trait::async_trait;
 
-pub use self::sheet::{Sheet, complete};
+pub use self::sheet::Sheet;
 use self::{conventions::Conventions, dates::DateOrder, grid::Grid, numbers::DecimalMark};
-use super::{Listing, Source, Traits, below, gdata};
+use super::{Abilities, Listing, Source, Timeline, below, gdata, no_segments};
 use crate::{
     decode, disk,
     error::{Error, Result},
     job::{Job, blocking},
-    model::{Catalog, Level, Node, Notice, Request, SourceKind, Table, Target, split_list},
+    model::{Catalog, Level, Node, Notice, Query, Request, Segment, SourceKind, Table, Target, split_list},
     remote::{Page, Refusal},
     text::{self, same_name},
 };
@@ -269,8 +269,16 @@ impl Workbook {
 
 #[async_trait]
 impl Source for Workbook {
-    fn traits(&self) -> Traits {
-        Traits { earliest: chrono::NaiveDate::MIN, ..Traits::local(SourceKind::File) }
+    fn abilities(&self) -> Abilities {
+        Abilities { earliest: chrono::NaiveDate::MIN, timeline: Timeline::Saved, ..Abilities::local(SourceKind::File) }
+    }
+
+    fn complete(&self, query: &mut Query, catalog: &Catalog) -> Option<Notice> {
+        sheet::complete(query, catalog)
+    }
+
+    fn check(&self, _: &Target, request: &Request) -> Result<()> {
+        if request.segment.is_some() { Err(no_segments("a file")) } else { Ok(()) }
     }
 
     async fn list(&self, under: &Node, level: Level, _: &Job) -> Result<Listing> {
@@ -284,6 +292,7 @@ impl Source for Workbook {
             zone: chrono_tz::Tz::UTC,
             currency: sheet.table.currency.clone(),
             span: sheet.span,
+            stored_by: sheet.table.axis().map(|(_, grain)| grain),
         })
     }
 
@@ -294,5 +303,9 @@ impl Source for Workbook {
     async fn run(&self, target: &Target, request: &Request, _: &Job) -> Result<Table> {
         let (sheets, n, request) = (self.sheets.clone(), self.index(&target.node)?, request.clone());
         blocking(move || sheets[n].run(&request)).await
+    }
+
+    async fn segments(&self, _: &Job) -> Result<Vec<Segment>> {
+        Err(no_segments("a file"))
     }
 }

@@ -1,12 +1,14 @@
 //! The hierarchy, from the Admin API.
 
+use chrono::DateTime;
+use chrono_tz::Tz;
 use futures_util::{StreamExt, stream};
 use serde_json::Value;
 
 use crate::{
     error::{Error, Result},
-    job::Job,
-    model::{Level, Node, Notice},
+    job::{Freshness, Job},
+    model::{Facts, Level, Node, Notice, Overlap},
     remote::{Call, Remote},
     source::{Listing, PROPERTIES_AT_ONCE, below},
 };
@@ -16,8 +18,8 @@ const MOST_PAGES: usize = 1000;
 
 async fn get(remote: &Remote, path: &[&str], query: &[(&str, &str)], job: &Job) -> Result<Value> {
     let url = remote.http.endpoint.url("analyticsadmin.googleapis.com", &[&["v1beta"], path].concat(), query);
-    let checked = |body: Vec<u8>| Ok(super::parse::<Value>(&body)?.to_string());
-    super::parse(remote.fetch(Call::get(url), job, checked).await?.value.as_bytes())
+    let checked = |body: Vec<u8>| Ok(super::reply::parse::<Value>(&body)?.to_string());
+    super::reply::parse(remote.fetch(Call::get(url), job, checked).await?.value.as_bytes())
 }
 
 /// Every item of a listing, whose key is the last part of its path. A short page is not the end.
@@ -50,7 +52,28 @@ fn in_words(constant: &str) -> String {
 }
 
 fn add_settings(node: Node, property: &Value) -> Node {
-    node.with("time_zone", text(property, "/timeZone")).with("currency", text(property, "/currencyCode"))
+    let zone = text(property, "/timeZone");
+    let overlap = match text(property, "/propertyType") {
+        "PROPERTY_TYPE_ROLLUP" => Some(Overlap::RollUp),
+        _ => text(property, "/parent").strip_prefix("properties/").map(|parent| Overlap::PartOf(parent.to_owned())),
+    };
+    let created = DateTime::parse_from_rfc3339(text(property, "/createTime")).ok();
+    let created = created.map(|at| at.with_timezone(&zone.parse().unwrap_or(Tz::UTC)).date_naive());
+    Node { facts: Facts { created, overlap }, ..node }
+        .with("time_zone", zone)
+        .with("currency", text(property, "/currencyCode"))
+}
+
+/// An account's properties. A subproperty's parent is a property, so only `ancestor:` finds them all.
+async fn properties_of(remote: &Remote, account: &Node, job: &Job) -> Result<Vec<Value>> {
+    let by = async |relation| {
+        items(remote, &["properties"], Some(&format!("{relation}:accounts/{}", account.id())), job).await
+    };
+    match by("ancestor").await {
+        // Version 0.1.0 cached them by parent.
+        Err(_) if job.freshness == Freshness::Offline => by("parent").await,
+        properties => properties,
+    }
 }
 
 /// `node` with its property's time zone and currency among its details.
@@ -64,7 +87,7 @@ pub async fn with_settings(remote: &Remote, node: &Node, job: &Job) -> Result<No
 
 pub async fn list(remote: &Remote, under: &Node, level: Level, job: &Job) -> Result<Listing> {
     if (under.level(), level) == (Some(Level::Account), Level::Property) {
-        let properties = items(remote, &["properties"], Some(&format!("parent:accounts/{}", under.id())), job).await?;
+        let properties = properties_of(remote, under, job).await?;
         let node = |item: &Value| {
             add_settings(
                 child(under, item, "/name", "/displayName").with("type", in_words(text(item, "/propertyType"))),

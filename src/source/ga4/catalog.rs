@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Alias, Catalog, Field, Role, Rollup, Unit, old_names};
+use super::habit::Habit;
+use crate::model::{Alias, Catalog, Field, Formula, Role, Rollup, Step, Supply, Unit, old_names};
 
 /// Fields that bear the everyday name of a traffic source, but mean credit for key events.
 const CREDIT_FIELDS: [(&str, &str); 6] = [
@@ -12,6 +13,13 @@ const CREDIT_FIELDS: [(&str, &str); 6] = [
     ("campaignName", "sessionCampaignName"),
     ("campaignId", "sessionCampaignId"),
     ("defaultChannelGroup", "sessionDefaultChannelGroup"),
+];
+
+/// Ad cost is fetched by day and campaign and then added up, so its ratios are worked out afterwards.
+const AD_RATIOS: [(&str, &str); 3] = [
+    ("advertiserAdCostPerClick", "advertiserAdCost / advertiserAdClicks"),
+    ("advertiserAdCostPerKeyEvent", "advertiserAdCost / keyEvents"),
+    ("returnOnAdSpend", "totalRevenue / advertiserAdCost"),
 ];
 
 /// What the realtime report takes, beside `minutesAgo` and `customUser:` dimensions. The API cannot be asked.
@@ -71,8 +79,16 @@ impl Entry {
     fn field(self, role: Role) -> Field {
         let label = if self.ui_name.is_empty() { self.api_name.clone() } else { self.ui_name };
         let aliases = self.deprecated_api_names.into_iter().map(Alias::exact).collect();
-        Field { aliases, ..Field::new(self.api_name, label, role).about(self.category, self.description) }
+        let supply = if Habit::of(&self.api_name).is_some() { Supply::Assembled } else { Supply::Direct };
+        Field { aliases, supply, ..Field::new(self.api_name, label, role).about(self.category, self.description) }
     }
+}
+
+fn has_parts(fields: &[Field], formula: &Formula) -> bool {
+    formula.steps().iter().all(|step| match step {
+        Step::Metric(id) => fields.iter().any(|field| field.id == *id),
+        Step::Number(_) | Step::Apply(_) => true,
+    })
 }
 
 impl Metadata {
@@ -87,6 +103,12 @@ impl Metadata {
             let bounces = Field::new("bounces", "Bounces", metric_role("bounces", ""))
                 .about("Session", "Sessions that were not engaged.");
             fields.push(Field { formula: "sessions - engagedSessions".parse().ok(), ..bounces });
+        }
+        for (id, formula) in AD_RATIOS {
+            let formula = formula.parse().ok().filter(|formula| has_parts(&fields, formula));
+            if let Some(field) = fields.iter_mut().find(|field| field.id == id) {
+                field.formula = formula;
+            }
         }
         for old in old_names::all() {
             if let Some(field) = fields.iter_mut().find(|field| field.id == old.ga4) {

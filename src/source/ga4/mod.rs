@@ -1,28 +1,32 @@
 //! Google Analytics 4, through its Admin and Data APIs (v1beta). A profile is a data stream, and a goal a key event.
 
 mod admin;
+mod advertising;
 mod ask;
+mod assembly;
 mod catalog;
+mod client;
+mod habit;
 pub mod reply;
+mod rolling;
+mod rules;
+mod search_console;
 
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use chrono::{NaiveDate, TimeDelta};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use chrono::NaiveDate;
+use serde_json::Value;
 
 pub use self::catalog::metric_role;
-use super::{Listing, Source, Traits};
+use self::client::Client;
+use super::{Abilities, Listing, Source, Timeline, no_segments};
 use crate::{
-    error::{Error, Result},
+    error::Result,
     job::Job,
-    model::{Catalog, Clock, Level, Node, Request, SourceKind, Table, Target},
-    remote::{Call, Dialect, Refusal, Remote},
+    model::{Catalog, Clock, Level, Node, Notice, Query, Request, Segment, SourceKind, Table, Target},
+    remote::{Dialect, Refusal, Remote},
 };
-
-/// The most rows that Google puts on a page.
-const PAGE_SIZE: usize = 250_000;
 
 /// How GA4 words its errors.
 pub const DIALECT: Dialect = Dialect { refusal, atom: false };
@@ -38,10 +42,6 @@ pub fn refusal(body: &[u8]) -> Option<Refusal> {
     Some(Refusal { reason: info["reason"].as_str().unwrap_or("").to_owned(), message: message.to_owned() })
 }
 
-fn parse<T: serde::de::DeserializeOwned>(body: &[u8]) -> Result<T> {
-    serde_json::from_slice(body).map_err(Error::other)
-}
-
 /// The GA4 source.
 #[derive(Clone)]
 pub struct Ga4 {
@@ -55,24 +55,23 @@ impl Ga4 {
         Self { remote: Arc::new(remote), clock, live: false }
     }
 
-    /// A call to the Data API about `node`'s property: a custom `verb` with a body, or else its metadata.
-    fn data_call(&self, node: &Node, verb: Option<(&str, Value)>) -> Call {
-        let property = node.id_at(Level::Property).unwrap_or("0");
-        let method = verb.as_ref().map(|(verb, _)| format!("{property}:{verb}"));
-        let path: &[&str] = match &method {
-            Some(method) => &["v1beta", "properties", method],
-            None => &["v1beta", "properties", property, "metadata"],
-        };
-        let url = self.remote.http.endpoint.url("analyticsdata.googleapis.com", path, &[("prettyPrint", "false")]);
-        Call { body: verb.map(|(_, body)| body.to_string()), property: Some(property.to_owned()), ..Call::get(url) }
+    fn client<'a>(&'a self, target: &'a Target, job: &'a Job) -> Client<'a> {
+        Client { remote: &self.remote, clock: self.clock, target, job }
     }
 }
 
 #[async_trait]
 impl Source for Ga4 {
-    fn traits(&self) -> Traits {
-        let earliest = NaiveDate::from_ymd_opt(2015, 8, 14).unwrap_or_default();
-        Traits { kind: SourceKind::Ga4, most_dimensions: 9, most_metrics: 10, earliest, narrows: true, live: self.live }
+    fn abilities(&self) -> Abilities {
+        Abilities {
+            kind: SourceKind::Ga4,
+            timeline: if self.live { Timeline::LastMinutes } else { Timeline::Arriving },
+            earliest: NaiveDate::from_ymd_opt(2015, 8, 14).unwrap_or_default(),
+            most_dimensions: rules::MOST_DIMENSIONS,
+            most_metrics: 10,
+            narrows: true,
+            lists_profiles_singly: true,
+        }
     }
 
     async fn list(&self, under: &Node, level: Level, job: &Job) -> Result<Listing> {
@@ -84,72 +83,36 @@ impl Source for Ga4 {
     }
 
     async fn catalog(&self, node: &Node, job: &Job) -> Result<Catalog> {
-        let metadata =
-            self.remote.fetch(self.data_call(node, None), job, |body| parse::<catalog::Metadata>(&body)).await?.value;
+        let metadata = client::metadata(&self.remote, node, job).await?;
         Ok(if self.live { metadata.realtime_catalog() } else { metadata.catalog() })
     }
 
-    async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table> {
+    fn complete(&self, query: &mut Query, catalog: &Catalog) -> Option<Notice> {
+        if self.live { rules::complete_realtime(query, catalog) } else { None }
+    }
+
+    fn check(&self, target: &Target, request: &Request) -> Result<()> {
         if request.segment.is_some() {
-            return Err(super::no_segments(SourceKind::Ga4));
+            return Err(no_segments("GA4's API"));
         }
-        let parse = |body: Vec<u8>| reply::page(&body);
-        if self.live {
-            let mut body = ask::report(request, &target.node);
-            body["limit"] = json!(request.limit.unwrap_or(PAGE_SIZE).to_string());
-            let call =
-                Call { life: TimeDelta::zero(), ..self.data_call(&target.node, Some(("runRealtimeReport", body))) };
-            let mut page = self.remote.fetch(call, job, parse).await?.value;
-            if page.table.rows() < page.promised {
-                page.table.note(crate::model::Notice::CutShort { shown: page.table.rows(), total: page.promised });
-            }
-            let mut table = super::conform(page.table, request)?;
-            if table.rows() == 0 && table.dimensions.is_empty() {
-                // When nobody is there, Google sends no row at all.
-                table.metrics.iter_mut().for_each(|metric| metric.values.push(metric.total));
-                table.filled.push(true);
-            }
-            return Ok(table);
-        }
-        let (provisional, life) = super::provisional(request.range, target, self.clock);
-        let call = |offset: usize, limit: usize| {
-            let mut body = ask::report(request, &target.node);
-            body["dateRanges"] = json!([{"startDate": request.range.start, "endDate": request.range.end}]);
-            (body["offset"], body["limit"]) = (json!(offset.to_string()), json!(limit.to_string()));
-            Call { life, ..self.data_call(&target.node, Some(("runReport", body))) }
-        };
-        let mut table = super::conform(self.remote.report(PAGE_SIZE, request.limit, job, call, parse).await?, request)?;
-        table.note_all(provisional);
-        Ok(table)
+        if self.live { rules::check_realtime(request) } else { rules::check_report(&target.node, request) }
+    }
+
+    fn check_target(&self, wanted: &str) -> Result<()> {
+        rules::check_target(wanted)
+    }
+
+    async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table> {
+        let client = self.client(target, job);
+        if self.live { client.realtime(request).await } else { assembly::report(client, request).await }
+    }
+
+    async fn segments(&self, _: &Job) -> Result<Vec<Segment>> {
+        Err(no_segments("GA4's API"))
     }
 
     async fn incompatible(&self, target: &Target, request: &Request, job: &Job) -> Result<Vec<String>> {
-        #[derive(Default, Deserialize)]
-        #[serde(default, rename_all = "camelCase")]
-        struct Verdicts {
-            dimension_compatibilities: Vec<Value>,
-            metric_compatibilities: Vec<Value>,
-        }
-        if self.live {
-            return Ok(Vec::new());
-        }
-        let mut body = ask::fields(request, &target.node);
-        body["compatibilityFilter"] = json!("INCOMPATIBLE");
-        let clashing = |body: Vec<u8>| {
-            let verdicts: Verdicts = parse(&body)?;
-            let all = verdicts.dimension_compatibilities.iter().chain(&verdicts.metric_compatibilities);
-            let name = |verdict: &Value| {
-                Some(
-                    verdict.get("dimensionMetadata").or(verdict.get("metricMetadata"))?["apiName"].as_str()?.to_owned(),
-                )
-            };
-            Ok(all.filter(|verdict| verdict["compatibility"] == "INCOMPATIBLE").filter_map(name).collect())
-        };
-        Ok(self
-            .remote
-            .fetch(self.data_call(&target.node, Some(("checkCompatibility", body))), job, clashing)
-            .await?
-            .value)
+        if self.live { Ok(Vec::new()) } else { assembly::clashing(self.client(target, job), request).await }
     }
 
     fn live(&self) -> Option<Arc<dyn Source>> {

@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use crate::{
     error::{Error, Result},
-    model::{Allowance, Dimension, Field, Labels, MISSING, Metric, Notice, Quota, Role, Table},
+    model::{Allowance, Dimension, Field, Labels, MISSING, Metric, Notice, Quota, Table},
     remote::Page,
 };
 
@@ -113,6 +113,11 @@ pub struct Report {
     property_quota: BTreeMap<String, Value>,
 }
 
+/// Any other reply.
+pub fn parse<T: de::DeserializeOwned>(body: &[u8]) -> Result<T> {
+    serde_json::from_slice(body).map_err(Error::other)
+}
+
 /// A live reply.
 pub fn page(body: &[u8]) -> Result<Page> {
     let text = std::str::from_utf8(body).map_err(Error::other)?;
@@ -129,7 +134,7 @@ impl Report {
         dimensions.resize(self.dimension_headers.len(), Default::default());
         metrics.resize(self.metric_headers.len(), Vec::new());
         let dimension = |(header, (labels, codes)): (&Header, _)| {
-            let field = Field::new(&header.name, &header.name, Role::dimension(&header.name));
+            let field = Field::dimension(&header.name);
             let mut column = Dimension { labels: Arc::new(labels), codes, ..Dimension::of(&field) };
             column.respell_periods();
             column
@@ -140,7 +145,7 @@ impl Report {
             _ => Vec::new(),
         };
         let metric = |(n, (header, values)): (usize, (&Header, _))| {
-            let role = super::metric_role(&header.name, header.r#type.as_str().unwrap_or(""));
+            let role = super::catalog::metric_role(&header.name, header.r#type.as_str().unwrap_or(""));
             let total = totals.get(n).and_then(|cell| number(&cell.value)).unwrap_or(MISSING);
             Metric { values, total, ..Metric::of(&Field::new(&header.name, &header.name, role)) }
         };

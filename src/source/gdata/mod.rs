@@ -16,7 +16,7 @@ pub use self::{
     feed::Feed,
     management::Entry,
 };
-use super::{Listing, Source, Traits};
+use super::{Abilities, Listing, Source, Timeline};
 use crate::{
     decode,
     error::{Error, Result},
@@ -123,9 +123,17 @@ fn spell(filter: &Filter<Arc<Field>>) -> Result<String> {
 
 #[async_trait]
 impl Source for Gdata {
-    fn traits(&self) -> Traits {
+    fn abilities(&self) -> Abilities {
         let earliest = NaiveDate::from_ymd_opt(2005, 1, 1).unwrap_or_default();
-        Traits { kind: SourceKind::Gdata, most_dimensions: 7, most_metrics: 10, earliest, narrows: true, live: false }
+        Abilities {
+            kind: SourceKind::Gdata,
+            timeline: Timeline::Arriving,
+            earliest,
+            most_dimensions: 7,
+            most_metrics: 10,
+            narrows: true,
+            lists_profiles_singly: false,
+        }
     }
 
     async fn list(&self, under: &Node, level: Level, job: &Job) -> Result<Listing> {

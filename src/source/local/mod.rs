@@ -31,7 +31,7 @@ pub use self::{
     settings::Settings,
     store::Property,
 };
-use super::{Listing, Source, Traits, below};
+use super::{Abilities, Listing, Source, below};
 use crate::{
     error::{Error, Result},
     job::{Job, blocking},
@@ -216,8 +216,8 @@ pub(super) fn segments_of<'a>(properties: impl Iterator<Item = &'a Property>) ->
 
 #[async_trait]
 impl Source for Local {
-    fn traits(&self) -> Traits {
-        Traits::local(SourceKind::Local)
+    fn abilities(&self) -> Abilities {
+        Abilities::local(SourceKind::Local)
     }
 
     async fn list(&self, under: &Node, level: Level, _: &Job) -> Result<Listing> {

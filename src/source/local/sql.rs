@@ -186,7 +186,8 @@ fn fetch(
             .map(|n| Ok(row.get::<_, Option<f64>>(n)?.unwrap_or(0.0)))
             .collect::<Result<Vec<f64>>>()?;
         // Like Google, leave out a row in which every metric is zero, such as the events that are not views.
-        if !request.dimensions.is_empty() && !values.is_empty() && values.iter().all(|&value| value == 0.0) {
+        let is_empty = !values.is_empty() && values.iter().all(|&value| value == 0.0);
+        if is_empty && !request.dimensions.is_empty() && !request.keep_empty {
             continue;
         }
         for (n, column) in table.dimensions.iter_mut().enumerate() {

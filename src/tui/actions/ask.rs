@@ -14,6 +14,7 @@ use crate::{
     },
 };
 
+const LIVE_METRIC: &str = "activeUsers";
 const POLL_EVERY: Duration = Duration::from_secs(20);
 const SLOWEST_POLL: Duration = Duration::from_mins(10);
 
@@ -134,7 +135,7 @@ impl App {
         }
         self.board = None;
         let query = Query {
-            metrics: vec!["activeUsers".into()],
+            metrics: vec![LIVE_METRIC.into()],
             dimensions: vec!["unifiedScreenName".into()],
             ..Query::default()
         };
@@ -158,7 +159,11 @@ impl App {
     /// `pause` is how long a live view waits before it asks again, if this fails.
     pub(super) fn run(&mut self, freshness: Freshness, pause: Duration) {
         self.tasks.cancel(&Slot::Poll);
-        let Question { selection: Some(selection), query, live, .. } = self.question.clone() else { return };
+        let Question { selection: Some(selection), mut query, live, .. } = self.question.clone() else { return };
+        if live && query.metrics == [LIVE_METRIC] {
+            // The source counts something else where it cannot count users.
+            query.metrics.clear();
+        }
         if self.board.is_some() {
             return self.load_tiles(freshness);
         }

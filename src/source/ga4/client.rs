@@ -1,0 +1,136 @@
+//! Single calls to the Data API: one request, one reply.
+
+use std::sync::Arc;
+
+use chrono::{NaiveDateTime, TimeDelta};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::{admin, ask, catalog::Metadata, reply};
+use crate::{
+    error::{Error, Kind, Result},
+    job::Job,
+    model::{Clock, Level, Node, Notice, Request, Table, Target},
+    remote::{Call, Remote},
+    source::{conform, provisional},
+};
+
+/// The most rows that Google puts on a page.
+const PAGE_SIZE: usize = 250_000;
+
+/// The Data API, as it bears on one target during one piece of work.
+#[derive(Clone, Copy)]
+pub struct Client<'a> {
+    pub remote: &'a Arc<Remote>,
+    pub clock: Clock,
+    pub target: &'a Target,
+    pub job: &'a Job,
+}
+
+fn call(remote: &Remote, node: &Node, tail: impl Fn(&str) -> Vec<String>) -> Call {
+    let property = node.id_at(Level::Property).unwrap_or("0");
+    let tail = tail(property);
+    let path: Vec<&str> = ["v1beta", "properties"].into_iter().chain(tail.iter().map(String::as_str)).collect();
+    let url = remote.http.endpoint.url("analyticsdata.googleapis.com", &path, &[("prettyPrint", "false")]);
+    Call { property: Some(property.to_owned()), ..Call::get(url) }
+}
+
+/// The fields of `node`'s property.
+pub async fn metadata(remote: &Remote, node: &Node, job: &Job) -> Result<Metadata> {
+    let call = call(remote, node, |property| vec![property.into(), "metadata".into()]);
+    Ok(remote.fetch(call, job, |body| reply::parse(&body)).await?.value)
+}
+
+/// Whether Google refused a request because of the fields that stand together in it.
+fn is_clash(error: &Error) -> bool {
+    error.kind == Kind::Input && error.cause.contains("incompatible")
+}
+
+impl Client<'_> {
+    pub fn now(&self) -> NaiveDateTime {
+        self.clock.now(self.target.zone)
+    }
+
+    fn post(&self, verb: &str, body: &Value) -> Call {
+        let call = call(self.remote, &self.target.node, |property| vec![format!("{property}:{verb}")]);
+        Call { body: Some(body.to_string()), ..call }
+    }
+
+    /// Every page of one report.
+    pub async fn report(&self, request: &Request) -> Result<Table> {
+        let node = &self.target.node;
+        match self.report_on(node, request).await {
+            // A stream is chosen by a filter that the user never wrote, and some fields cannot stand beside it.
+            Err(error) if is_clash(&error) && node.level() == Some(Level::Profile) => {
+                let property = node.ancestor(Level::Property.depth());
+                let streams = admin::list(self.remote, &property, Level::Profile, self.job).await;
+                if streams.is_ok_and(|streams| streams.nodes.len() == 1) {
+                    return self.report_on(&property, request).await;
+                }
+                let id = property.id();
+                Err(error.advise(format!("If it is `streamId` that clashes, ask the whole property, {id}, instead.")))
+            }
+            reply => reply,
+        }
+    }
+
+    async fn report_on(&self, node: &Node, request: &Request) -> Result<Table> {
+        let (provisional, life) = provisional(request.range, self.target, self.clock);
+        let page = |offset: usize, limit: usize| {
+            let mut body = ask::report(request, node);
+            body["dateRanges"] = json!([{"startDate": request.range.start, "endDate": request.range.end}]);
+            body["offset"] = json!(offset.to_string());
+            body["limit"] = json!(limit.to_string());
+            if request.keep_empty {
+                body["keepEmptyRows"] = json!(true);
+            }
+            Call { life, ..self.post("runReport", &body) }
+        };
+        let reply = self.remote.report(PAGE_SIZE, request.limit, self.job, page, |body| reply::page(&body)).await?;
+        let mut table = conform(reply, request)?;
+        table.note_all(provisional);
+        Ok(table)
+    }
+
+    /// The report on the last 30 minutes, which has one page and is never cached.
+    pub async fn realtime(&self, request: &Request) -> Result<Table> {
+        let mut body = ask::report(request, &self.target.node);
+        body["limit"] = json!(request.limit.unwrap_or(PAGE_SIZE).to_string());
+        let call = Call { life: TimeDelta::zero(), ..self.post("runRealtimeReport", &body) };
+        let mut page = self.remote.fetch(call, self.job, |body| reply::page(&body)).await?.value;
+        if page.table.rows() < page.promised {
+            page.table.note(Notice::CutShort { shown: page.table.rows(), total: page.promised });
+        }
+        let mut table = conform(page.table, request)?;
+        if table.rows() == 0 && table.dimensions.is_empty() {
+            // When nobody is there, Google sends no row at all.
+            for metric in &mut table.metrics {
+                metric.values.push(metric.total);
+            }
+            table.filled.push(true);
+        }
+        Ok(table)
+    }
+
+    /// The ids of the fields that Google would refuse beside those of `request`.
+    pub async fn clashing(&self, request: &Request) -> Result<Vec<String>> {
+        #[derive(Default, Deserialize)]
+        #[serde(default, rename_all = "camelCase")]
+        struct Verdicts {
+            dimension_compatibilities: Vec<Value>,
+            metric_compatibilities: Vec<Value>,
+        }
+        fn name(verdict: &Value) -> Option<String> {
+            let field = verdict.get("dimensionMetadata").or(verdict.get("metricMetadata"))?;
+            Some(field["apiName"].as_str()?.to_owned())
+        }
+        let names = |body: Vec<u8>| {
+            let verdicts: Verdicts = reply::parse(&body)?;
+            let all = verdicts.dimension_compatibilities.iter().chain(&verdicts.metric_compatibilities);
+            Ok(all.filter(|verdict| verdict["compatibility"] == "INCOMPATIBLE").filter_map(name).collect())
+        };
+        let mut body = ask::fields(request, &self.target.node);
+        body["compatibilityFilter"] = json!("INCOMPATIBLE");
+        Ok(self.remote.fetch(self.post("checkCompatibility", &body), self.job, names).await?.value)
+    }
+}
