@@ -5,11 +5,11 @@ use std::sync::Arc;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::{
-    analysis::Evidence,
+    analysis::{Comparison, Evidence},
     export::{self, Format, Options},
     model::{
-        DateRange, Dimension, Field, Filter, Grain, Metric, Notice, RangeSpec, Request, Role, Rollup, Table, Unit,
-        midnight,
+        Compare, DateRange, Dimension, Field, Filter, Grain, Metric, Notice, RangeSpec, Request, Role, Rollup, Table,
+        Unit, midnight,
     },
 };
 
@@ -21,6 +21,19 @@ pub fn seeded(cases: u32) -> Config {
 pub fn range(text: &str) -> DateRange {
     let RangeSpec::Fixed(range) = text.parse().unwrap() else { panic!("{text} is not a fixed range") };
     range
+}
+
+/// A comparison of a range that lies wholly in the past, with no time dimension.
+pub fn comparison(days: &str, against: &str) -> Comparison {
+    let against = against.parse::<Compare>().unwrap().resolve(|spec| Ok(range(&spec.to_string()))).unwrap();
+    Comparison {
+        range: range(days),
+        against,
+        to_date: None,
+        last_day: range("2030").end,
+        rows_by: None,
+        stored_by: None,
+    }
 }
 
 fn field(name: &str) -> Field {

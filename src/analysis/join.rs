@@ -25,6 +25,12 @@ pub fn outer_join(mut left: Table, left_proof: Option<&Proof>, right: &Table, ri
     left
 }
 
+/// Gives `table` a filled row for each of `other`'s that it lacks. `proof` decides the cells.
+pub fn gain_rows(table: &mut Table, proof: &Proof, other: &Table) {
+    let partners = lookup(&table.dimensions, table.rows(), &other.dimensions, other.rows());
+    add_rows(table, other, &without_partner(&partners, other.rows()), proof);
+}
+
 /// Those of `rows` rows that are nobody's partner.
 fn without_partner(partners: &[Option<u32>], rows: usize) -> Vec<u32> {
     let mut taken = vec![false; rows];

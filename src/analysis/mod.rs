@@ -1,23 +1,27 @@
 //! Pure steps from tables to tables. Nothing here does I/O or knows which source the rows came from.
 
 mod backfill;
+mod baseline;
 mod compare;
 mod derive;
 mod evidence;
 mod groups;
 mod join;
 mod order;
+mod pairing;
 mod pivot;
 mod proof;
 mod regroup;
 mod trends;
 
 pub use backfill::backfill;
-pub use compare::{Baseline, change, interleave};
+pub use baseline::{Baseline, Comparison};
+pub use compare::{interleave, recompute_totals};
 pub use derive::Derived;
 pub use evidence::Evidence;
-pub use join::outer_join;
+pub use join::{gain_rows, outer_join};
 pub use order::{order, ordering};
+pub use pairing::Pairing;
 pub use pivot::pivot;
 pub use proof::Proof;
 pub use regroup::{matching_rows, merge_repeats, regroup};

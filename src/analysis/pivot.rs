@@ -55,7 +55,7 @@ pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Table> {
                 *cell = Some(cell.map_or(value, merged));
             }
             let values = cells.iter().enumerate().map(|(row, cell)| cell.unwrap_or_else(|| metric.absent(proven(row))));
-            let mut cells = headed(metric, head, table.metrics.len() == 1, values.collect());
+            let mut cells = headed(table, metric, head, values.collect());
             if is_partial {
                 cells.label.insert(head.len(), PartialPeriod::MARK);
             }
@@ -65,13 +65,12 @@ pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Table> {
     Ok(Table { currency: table.currency.clone(), notices: table.notices.clone(), ..result })
 }
 
-fn headed(metric: &Metric, head: &str, alone: bool, values: Vec<f64>) -> Metric {
-    let (name, label) = match alone {
+fn headed(table: &Table, metric: &Metric, head: &str, values: Vec<f64>) -> Metric {
+    let (name, label) = match table.metrics.len() == 1 {
         true => (head.to_owned(), head.to_owned()),
         false => (format!("{head}_{}", metric.name), format!("{head} · {}", metric.label)),
     };
-    let adds_up = metric.rollup == Rollup::Sum && !metric.total.is_nan();
-    let total = if adds_up { Total::of(values.iter().copied()) } else { MISSING };
+    let total = if table.adds_up(metric) { Total::of(values.iter().copied()) } else { MISSING };
     Metric { name, label, values, total, total_is_sum: false, facet: Facet::Value, ..*metric }
 }
 

@@ -8,7 +8,7 @@ use super::{
     groups::{Groups, lookup},
     order::ordering,
 };
-use crate::model::{DateRange, Grain, MISSING, Metric, Notice, Rollup, Sort, Table, Total};
+use crate::model::{DateRange, Facet, Grain, MISSING, Metric, Notice, Rollup, Sort, Table, Total};
 
 /// One period of one series.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,6 +16,8 @@ pub struct Point {
     pub value: f64,
     pub filled: bool,
     pub provisional: bool,
+    /// Whether it is only a part of its period.
+    pub partial: bool,
 }
 
 /// An index of a table by series. It holds no points: they are read from the table, for the visible series only.
@@ -92,7 +94,7 @@ impl Trends {
                     sums[slot].add(value);
                 }
             }
-        } else if metric.rollup == Rollup::Sum && !metric.total.is_nan() {
+        } else if table.adds_up(metric) {
             for (&code, &value) in table.dimensions[self.axis].codes.iter().zip(&metric.values) {
                 if let Some(slot) = self.slot_of_code[code as usize] {
                     sums[slot].add(value);
@@ -109,15 +111,19 @@ impl Trends {
         self.spans = rows.iter().map(|&row| self.spans[row as usize].clone()).collect();
     }
 
-    /// Where no series has a figure for its first metric, orders them by the sum of their rows instead.
-    pub fn rank_unknown_by_rows(&mut self, table: &Table) {
-        if self.summary.metrics[0].values.iter().all(|value| value.is_nan()) {
-            let sum = |span: &Range<usize>| {
-                Total::of(self.members[span.clone()].iter().map(|&row| table.metrics[0].values[row as usize]))
+    /// Orders the series by the first metric that has a figure for each, largest first, and gives that metric.
+    /// A sum of daily rates or users is no such figure.
+    pub fn rank(&mut self, table: &Table) -> Option<usize> {
+        let has_figures = |&n: &usize| {
+            let is_blank = |span: &Range<usize>| {
+                self.members[span.clone()].iter().all(|&row| table.metrics[n].values[row as usize].is_nan())
             };
-            self.summary.metrics[0].values = self.spans.iter().map(sum).collect();
-            self.sort(&[]);
-        }
+            let mut series = self.summary.metrics[n].values.iter().zip(&self.spans);
+            table.metrics[n].facet == Facet::Value && series.all(|(figure, span)| !figure.is_nan() || is_blank(span))
+        };
+        let metric = (0..table.metrics.len()).find(has_figures)?;
+        self.sort(&[Sort { field: self.summary.dimensions.len() + metric, descending: true }]);
+        Some(metric)
     }
 
     /// Keeps the index true after the table has been put in the order `rows`.
@@ -143,7 +149,12 @@ impl Trends {
         });
         let blank = |&at| {
             let provisional = provisional_from.is_some_and(|day| DateRange::period(self.grain, at).end >= day);
-            Point { value: MISSING, filled: false, provisional }
+            Point {
+                value: MISSING,
+                filled: false,
+                provisional,
+                partial: table.partial().contains_period(self.grain, at),
+            }
         };
         let mut points: Vec<Point> = self.periods.iter().map(blank).collect();
         let Some(series) = series else {

@@ -8,7 +8,7 @@ use crate::{
     engine::{Answer, Tiling},
     error::{Error, Kind, Result},
     export::{self, Format, Options, Sheet},
-    model::{Compare, Notice, Query, Table},
+    model::{Notice, Query, Table},
     report::Library,
     text,
     tui::Start,
@@ -34,9 +34,12 @@ pub struct Show {
     /// The last day [default: today]
     #[arg(long, value_name = "DATE", requires = "start")]
     end: Option<String>,
-    /// Add each metric's earlier value and its change
+    /// Add each metric's earlier value and its change: previous, year, year-weekdays, or a range
     #[arg(long, value_name = "WITH")]
-    compare: Option<Compare>,
+    compare: Option<String>,
+    /// With --compare, add the difference too
+    #[arg(long, requires = "compare")]
+    delta: bool,
     #[command(flatten)]
     output: OutputArgs,
 }
@@ -56,7 +59,8 @@ impl Show {
         let range = self.range.or(self.start.map(|start| format!("{start}..{}", self.end.unwrap_or_default())));
         let shared = Query {
             range: Some(range.map_or(Ok(Default::default()), |range| range.parse())?),
-            compare: self.compare,
+            compare: self.compare.as_deref().map(str::parse).transpose()?,
+            delta: self.delta,
             ..Query::default()
         };
         let engine = cx.engine()?;

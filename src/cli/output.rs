@@ -127,7 +127,10 @@ impl OutputArgs {
     fn write(&self, sheet: &Sheet, cx: &Context) -> Result<()> {
         let format = self.format()?;
         let written = self.write_with(|out| export::write(sheet, format, self.options(cx), out));
-        cx.console.note(&sheet.table.notices);
+        // Whoever has stopped reading still needs the warnings on what they did read.
+        let was_cut_off = written.as_ref().is_err_and(|error| error.kind == Kind::ClosedPipe);
+        cx.console
+            .note(sheet.table.notices.iter().filter(|notice| !(was_cut_off && matches!(notice, Notice::Aside(_)))));
         written?;
         match sheet.table.notices.iter().filter(|notice| matches!(notice, Notice::Failed { .. })).count() {
             0 => Ok(()),

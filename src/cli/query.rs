@@ -8,7 +8,7 @@ use super::{Context, OutputArgs};
 use crate::{
     engine::Engine,
     error::{Error, Result},
-    model::{Compare, DateRange, Filter, Notice, Query, RangeSpec, parse_day, split_list},
+    model::{DateRange, Filter, Notice, Query, RangeSpec, parse_day, split_list},
     tui::Start,
 };
 
@@ -48,9 +48,12 @@ pub struct QueryArgs {
     /// Leave the gaps in a time series
     #[arg(long)]
     no_backfill: bool,
-    /// Add each metric's earlier value and its change
+    /// Add each metric's earlier value and its change: previous, year, year-weekdays, or a range
     #[arg(long, value_name = "WITH")]
-    compare: Option<Compare>,
+    compare: Option<String>,
+    /// With --compare, add the difference too
+    #[arg(long)]
+    delta: bool,
     /// Turn a dimension's values into columns
     #[arg(long, value_name = "DIMENSION", allow_hyphen_values = true)]
     pivot: Option<String>,
@@ -84,7 +87,8 @@ impl QueryArgs {
             range,
             limit: self.limit.map(NonZero::get),
             top: self.top.map(NonZero::get),
-            compare: self.compare,
+            compare: self.compare.as_deref().map(str::parse).transpose()?,
+            delta: self.delta,
             pivot: self.pivot.clone(),
             no_backfill: self.no_backfill,
             unsampled: self.unsampled,

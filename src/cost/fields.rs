@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::{
     error::{Error, Result},
-    model::{Catalog, Field, Grain, Request},
+    model::{Catalog, Field, Grain, Request, Supply},
     text,
 };
 
@@ -30,6 +30,7 @@ const LEDGER_FIELDS: usize = 3;
 fn fields() -> impl Iterator<Item = Field> {
     text::asset_rows(FIELDS).map(|[id, label, kind, formula, description]| Field {
         formula: formula.parse().ok(),
+        supply: if formula.is_empty() { Supply::Ledger } else { Supply::Direct },
         ..Field::from_asset([id, label, kind, CATEGORY, &format!("ga:{id}"), description])
     })
 }
@@ -48,14 +49,19 @@ pub fn extend(catalog: &mut Catalog, linked: bool) {
     }
 }
 
-/// Whether the engine supplies this metric by the join, and the source never sees it.
-pub fn is_joined(field: &Field) -> bool {
-    involves(field) && field.formula.is_none()
+/// The id of a ledger figure's twin, which is missing wherever any upload behind it lacked that column.
+pub(super) fn twin_id(id: &str) -> String {
+    format!("{id} in full")
 }
 
-/// Whether this is one of the metrics that [`extend`] adds.
-pub fn involves(field: &Field) -> bool {
-    field.category == CATEGORY
+/// What stands for `field` in a formula. The cost of all uploads over the clicks of only some is no cost per click.
+pub fn in_formula(field: Arc<Field>) -> Arc<Field> {
+    match field.supply {
+        Supply::Ledger if field.id != PAID_REVENUE => {
+            Arc::new(Field { id: twin_id(&field.id), ..Field::clone(&field) })
+        }
+        _ => field,
+    }
 }
 
 /// A catalog's fields for source, medium, campaign, term and content, and for source and medium in one.

@@ -3,6 +3,7 @@
 //! GA4 has no call for uploading cost, so the ledger never leaves this machine.
 
 mod campaigns;
+mod data_import;
 mod fields;
 mod ledger;
 mod spend;
@@ -10,8 +11,8 @@ mod upload;
 
 pub use self::{
     campaigns::Campaigns,
-    fields::{COST, Keys, PAID_REVENUE, extend, involves, is_joined},
+    fields::{COST, Keys, PAID_REVENUE, extend, in_formula},
     ledger::{Ledger, Operation},
-    spend::micros_to_money,
+    spend::finish,
     upload::{Figures, Mapping, Tags, Upload},
 };

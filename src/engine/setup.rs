@@ -2,7 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use super::Engine;
+use super::door::Engine;
 use crate::{
     auth::{Authorizer, SignIns},
     config::Config,

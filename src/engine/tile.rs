@@ -2,7 +2,11 @@
 
 use std::time::Duration;
 
-use super::{Answer, Detail, Engine, Selection};
+use super::{
+    answer::{Answer, Detail},
+    door::Engine,
+    targets::Selection,
+};
 use crate::{
     error::{Error, Result},
     job::Job,

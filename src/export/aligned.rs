@@ -6,7 +6,7 @@ use super::{Options, Sheet, sparkline};
 use crate::{
     analysis::Trends,
     error::Result,
-    model::{Facet, Table},
+    model::{Facet, PartialPeriod, Table},
     text::{self, Align},
 };
 
@@ -28,12 +28,30 @@ pub fn write(sheet: &Sheet, options: Options, out: &mut dyn Write) -> Result<()>
 
 type Sink<'a> = dyn FnMut(String) -> std::io::Result<()> + 'a;
 
+/// The export heading. A pivoted period that is partial has the mark that its label has.
+fn heading(table: &Table, column: usize) -> String {
+    let mut heading = table.names().nth(column).unwrap_or_default().to_owned();
+    if table.label(column).contains(PartialPeriod::MARK) && !heading.contains(PartialPeriod::MARK) {
+        heading.push(PartialPeriod::MARK);
+    }
+    heading
+}
+
 fn lines(table: &Table, room: Option<usize>, line: &mut Sink) -> Result<()> {
-    let headings: Vec<String> = table.names().map(str::to_owned).collect();
+    let headings: Vec<String> = (0..table.columns()).map(|column| heading(table, column)).collect();
+    let marked =
+        table.dimensions.iter().rposition(|column| column.time.is_some_and(|time| time.calendar_grain().is_some()));
+    let cell = |row: usize, column: usize| {
+        let mut shown = table.show(row, column);
+        if Some(column) == marked && table.is_partial(row) {
+            shown.push(PartialPeriod::MARK);
+        }
+        shown
+    };
     let totals: Vec<String> = (0..table.columns()).map(|column| table.show_total(column)).collect();
     let has_totals = !table.dimensions.is_empty() && table.rows() > 1 && table.has_totals();
     let width = |column: usize| {
-        let cells = (0..table.rows()).map(|row| text::width(&table.show(row, column)));
+        let cells = (0..table.rows()).map(|row| text::width(&cell(row, column)));
         cells.chain([text::width(&headings[column]), text::width(&totals[column])]).max().unwrap_or(0)
     };
     let mut widths: Vec<usize> = (0..table.columns()).map(width).collect();
@@ -60,7 +78,7 @@ fn lines(table: &Table, room: Option<usize>, line: &mut Sink) -> Result<()> {
     row_of(headings)?;
     row_of(rule())?;
     for row in 0..table.rows() {
-        row_of((0..table.columns()).map(|column| table.show(row, column)).collect())?;
+        row_of((0..table.columns()).map(|column| cell(row, column)).collect())?;
     }
     if has_totals {
         row_of(rule())?;

@@ -3,6 +3,8 @@
 use crate::analysis::Point;
 
 const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+/// Dotted, for a period of which only a part counts.
+const PARTIAL_BARS: [char; 8] = ['⣀', '⣀', '⣤', '⣤', '⣶', '⣶', '⣿', '⣿'];
 const ZERO: char = '·';
 const BELOW_ZERO: char = '▾';
 
@@ -22,8 +24,9 @@ pub fn marks(points: &[Point], width: usize) -> Vec<Mark> {
         let covered = &points[from..((n + 1) * points.len() / length).max(from + 1)];
         let known = covered.iter().filter(|point| !point.value.is_nan());
         let point = *known.max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(&covered[0]);
+        let bars = if point.partial { PARTIAL_BARS } else { BARS };
         let symbol = match point.value {
-            value if value > 0.0 => BARS[((value / top * 8.0).ceil() as usize).clamp(1, 8) - 1],
+            value if value > 0.0 => bars[((value / top * 8.0).ceil() as usize).clamp(1, 8) - 1],
             value if value < 0.0 => BELOW_ZERO,
             0.0 => ZERO,
             _ => ' ',
@@ -51,6 +54,8 @@ pub fn ascii(symbol: char) -> char {
         '▼' | '▾' | '↓' => 'v',
         '▸' | '›' | '→' => '>',
         '←' => '<',
+        '⣀' | '⣤' | '⣶' | '⣿' => ':',
+        'Δ' => 'D',
         '●' | '•' | '✓' | '\u{2801}'..='\u{28ff}' => '*',
         '○' | '◦' => 'o',
         '␀'..='␡' | '�' => '?',
@@ -63,7 +68,8 @@ mod tests {
     use super::*;
 
     fn line(values: &[f64], width: usize) -> String {
-        let points: Vec<_> = values.iter().map(|&value| Point { value, filled: false, provisional: false }).collect();
+        let points: Vec<_> =
+            values.iter().map(|&value| Point { value, filled: false, provisional: false, partial: false }).collect();
         marks(&points, width).into_iter().map(|mark| mark.0).collect()
     }
 
@@ -72,6 +78,13 @@ mod tests {
         assert_eq!(line(&[0.0, 0.1, f64::NAN, 50.0, 100.0], 9), "·▁ ▄█");
         assert_eq!(line(&[99.0, 100.0], 5), "████");
         assert_eq!(line(&[], 5) + &line(&[1.0], 0), "");
+    }
+
+    #[test]
+    fn a_partial_period_is_dotted() {
+        let point = |value, partial| Point { value, filled: false, provisional: false, partial };
+        let marks = marks(&[point(8.0, false), point(3.0, true)], 2);
+        assert_eq!(String::from_iter(marks.iter().map(|mark| mark.0)), "█⣤");
     }
 
     #[test]

@@ -7,7 +7,7 @@ use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 use super::Sheet;
 use crate::{
     error::{Error, Result},
-    model::{Grain, Metric, Table, Unit},
+    model::{Grain, Metric, Rollup, Table, Unit},
     text::{self, grouped},
 };
 
@@ -32,7 +32,11 @@ pub fn write(sheet: &Sheet, out: &mut (dyn Write + Send)) -> Result<()> {
         fill(workbook.add_worksheet().set_name("Data")?, table)?;
         let about = workbook.add_worksheet().set_name("Query")?.set_column_width(0, 14)?.set_column_width(1, 100)?;
         let notices = table.notices.iter().map(|notice| ("Notice", notice.to_string()));
-        for (row, (label, text)) in (0..).zip(sheet.about.iter().cloned().chain(notices)) {
+        let rollups = table.metrics.iter().filter_map(|metric| {
+            let (_, label) = Rollup::LABELS.iter().find(|(rollup, _)| *rollup == metric.rollup)?;
+            Some((*label, metric.name.clone()))
+        });
+        for (row, (label, text)) in (0..).zip(sheet.about.iter().cloned().chain(notices).chain(rollups)) {
             about.write_string(row, 0, label)?.write_string(row, 1, storable(&text))?;
         }
         workbook.save_to_buffer()

@@ -15,6 +15,11 @@ pub enum Rollup {
     Rate,
 }
 
+impl Rollup {
+    /// How a workbook labels the columns that do not simply add up, so that they are known when it is opened again.
+    pub const LABELS: [(Self, &str); 2] = [(Self::Distinct, "Counts once"), (Self::Rate, "Never add up")];
+}
+
 /// Whether a field labels rows or measures them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Role {

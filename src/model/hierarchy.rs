@@ -50,6 +50,11 @@ impl Level {
         self as usize + 1
     }
 
+    /// Whether `heading` is that of a leading column which says what target a row of a `~all` query is from.
+    pub fn heads_identity(heading: &str) -> bool {
+        Self::ALL.iter().any(|level| heading.strip_suffix("_id").unwrap_or(heading) == level.name())
+    }
+
     pub fn name(self) -> &'static str {
         ["account", "property", "profile", "goal"][self as usize]
     }

@@ -1,6 +1,7 @@
 //! The words that everything else speaks: hierarchy, fields, queries, time and tables. Nothing here does I/O.
 
 mod catalog;
+mod compare;
 mod field;
 mod filter;
 mod formula;
@@ -18,6 +19,7 @@ mod time;
 mod unit;
 
 pub use catalog::Catalog;
+pub use compare::Compare;
 pub use field::{Alias, Field, Role, Rollup, Supply};
 pub use filter::{Filter, Operator, Term, Test, escape, portable_regex};
 pub use formula::{Arithmetic, Formula, Step};
@@ -25,9 +27,9 @@ pub use hierarchy::{Facts, Level, Node, Overlap, Path, Segment, SourceKind, Targ
 pub use labels::Labels;
 pub use notice::{Coverage, Notice};
 pub use partial::{PartialPeriod, PartialRows};
-pub use query::{Calc, Compare, Query, Sort, split_list};
+pub use query::{Calc, Query, Sort, split_list};
 pub use quota::{Allowance, Quota};
-pub use range::{Clock, DateRange, RangeSpec, Span, parse_day};
+pub use range::{Clock, DateRange, RangeSpec, Shift, Span, parse_day};
 pub use request::Request;
 pub use table::{Cell, Dimension, Facet, MISSING, Metric, Table};
 pub use time::{DatePart, Grain, TimeField, midnight};
@@ -51,4 +53,4 @@ macro_rules! serde_as_text {
     )+};
 }
 
-serde_as_text!(Calc, Filter, Formula, RangeSpec, Sort);
+serde_as_text!(Calc, Compare, Filter, Formula, RangeSpec, Sort);

@@ -57,6 +57,8 @@ pub enum Notice {
     Partial(Vec<PartialPeriod>),
     /// A request that gander added for its own ends failed, so the answer lacks something.
     Lacking(String),
+    /// These targets of a `~all` query share traffic with others, so its rows cannot be added up.
+    Overlapping(Vec<String>),
 }
 
 /// Some metrics are known for fewer days than the rest.
@@ -103,6 +105,11 @@ impl Notice {
         readings.into_iter().find(|notice| notice.to_string() == text).unwrap_or_else(|| Self::remark(text))
     }
 
+    /// Whether it is about the request, its age or its cost, and not about the figures.
+    pub fn is_provenance(&self) -> bool {
+        matches!(self, Self::Cached { .. } | Self::Quota(_))
+    }
+
     /// Whether it only tells how the numbers were fetched, which a status line can hold.
     pub fn is_routine(&self) -> bool {
         match self {
@@ -146,6 +153,9 @@ impl fmt::Display for Notice {
             Self::Quota(quota) => quota.fmt(f),
             Self::Failed { target, cause } => write!(f, "{target} failed: {cause}"),
             Self::Remark(text) | Self::Aside(text) | Self::Lacking(text) => f.write_str(text),
+            Self::Overlapping(targets) => {
+                write!(f, "The total leaves out {}, whose traffic other targets have too", some_of(targets, 3))
+            }
             Self::Created(day) => write!(f, "The property was created on {day}; earlier days are missing, not zero"),
             Self::Unprocessed(at) => {
                 write!(f, "Nothing has arrived from {} on; that time is missing, not zero", Grain::Hour.label(*at))

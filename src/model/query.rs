@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Filter, Formula, RangeSpec, escape, filter::pieces};
+use super::{Compare, Facet, Filter, Formula, Level, RangeSpec, escape, filter::pieces};
 use crate::error::{Error, Result};
 
 /// The items of a comma list. `\,` is a comma within one.
@@ -32,16 +32,6 @@ impl fmt::Display for Sort {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}", if self.descending { "-" } else { "" }, self.field)
     }
-}
-
-/// What to set the range against.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum Compare {
-    /// The period just before
-    Previous,
-    /// The same period a year earlier
-    Year,
 }
 
 /// A calculated metric: `NAME=FORMULA`.
@@ -88,6 +78,9 @@ pub struct Query {
     pub limit: Option<usize>,
     pub top: Option<usize>,
     pub compare: Option<Compare>,
+    /// Whether a comparison also gives the difference.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub delta: bool,
     pub pivot: Option<String>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub no_backfill: bool,
@@ -121,10 +114,43 @@ impl Query {
         self.dimensions.retain(|own| own != name);
         self.metrics.retain(|own| own != name);
         self.calc.retain(|calc| calc.name != name);
-        self.sort
-            .retain(|sort| !["", "_previous", "_change"].iter().any(|end| sort.field.strip_suffix(end) == Some(name)));
+        self.sort.retain(|sort| sort.field != name && Facet::split(&sort.field).0 != name);
         if self.pivot.as_deref() == Some(name) {
-            (self.pivot, self.sort) = (None, Vec::new());
+            self.set_pivot(None);
+        }
+    }
+
+    /// Pivots another dimension, or none. The ordering goes, because the columns get other headings.
+    pub fn set_pivot(&mut self, dimension: Option<String>) {
+        self.pivot = dimension;
+        self.sort.clear();
+    }
+
+    /// Ends the comparison. The difference goes with it, and so does any ordering by the columns that it made.
+    pub fn stop_comparing(&mut self) {
+        self.compare = None;
+        self.delta = false;
+        self.sort.retain(|sort| Facet::split(&sort.field).1 == Facet::Value);
+    }
+
+    /// Leaves the difference out of the comparison, with any ordering by it.
+    pub fn drop_delta(&mut self) {
+        self.delta = false;
+        self.sort.retain(|sort| Facet::split(&sort.field).1 != Facet::Delta);
+    }
+
+    /// Whether ordering by `keys` would lead with the rows of zeros, which a source otherwise leaves out.
+    pub fn puts_zeros_first(&self, keys: &[Sort]) -> bool {
+        let is_label = |heading: &String| self.dimensions.contains(heading) || Level::heads_identity(heading);
+        keys.iter().any(|key| !key.descending && !is_label(&key.field))
+    }
+
+    /// The columns that each metric has.
+    pub fn facets(&self) -> &'static [Facet] {
+        match self.compare {
+            None => &Facet::ALL[..1],
+            Some(_) if self.delta => &Facet::ALL,
+            Some(_) => &Facet::ALL[..3],
         }
     }
 
@@ -153,6 +179,7 @@ impl Query {
             limit: other.limit.or(self.limit),
             top: other.top.or(self.top),
             compare: other.compare.or(self.compare),
+            delta: other.delta || self.delta,
             no_backfill: other.no_backfill || self.no_backfill,
             unsampled: other.unsampled || self.unsampled,
         }
@@ -164,7 +191,6 @@ impl Query {
             let items: Vec<_> = items.iter().map(|item| escape(&item.to_string())).collect();
             (!items.is_empty()).then(|| items.join(","))
         }
-        let compare = self.compare.map(|compare| if compare == Compare::Year { "year" } else { "previous" }.to_owned());
         let valued = [
             ("-m", list(&self.metrics)),
             ("-d", list(&self.dimensions)),
@@ -174,12 +200,13 @@ impl Query {
             ("--range", self.range.map(|range| range.to_string())),
             ("--limit", self.limit.map(|n| n.to_string())),
             ("--top", self.top.map(|n| n.to_string())),
-            ("--compare", compare),
+            ("--compare", self.compare.map(|compare| compare.to_string())),
             ("--pivot", self.pivot.clone()),
         ];
         let calcs = self.calc.iter().map(|calc| ("--calc", Some(calc.to_string())));
         let valued = valued.into_iter().chain(calcs).filter_map(|(flag, value)| Some([flag.to_owned(), value?]));
-        let switches = [("--no-backfill", self.no_backfill), ("--unsampled", self.unsampled)];
-        valued.flatten().chain(switches.iter().filter(|switch| switch.1).map(|switch| switch.0.to_owned())).collect()
+        let switches = [("--delta", self.delta), ("--no-backfill", self.no_backfill), ("--unsampled", self.unsampled)];
+        let switches = switches.into_iter().filter(|&(_, is_on)| is_on).map(|(flag, _)| flag.to_owned());
+        valued.flatten().chain(switches).collect()
     }
 }

@@ -127,13 +127,24 @@ impl DateRange {
         Self { start: shift(self.start), end }
     }
 
-    /// The next range of the same kind, forwards or backwards: whole months step by months, others by days.
+    pub fn is_whole_months(self) -> bool {
+        self.start.day() == 1 && self.until().day() == 1
+    }
+
+    /// How far it is to the next range of the same kind: months for whole months, and otherwise days.
+    pub fn stride(self) -> Shift {
+        match self.is_whole_months() {
+            true => Shift::Months(self.periods(Grain::Month).count() as i32),
+            false => Shift::Days(self.length()),
+        }
+    }
+
+    /// The next range of the same kind, forwards or backwards.
     pub fn stepped(self, forwards: bool) -> Self {
         let sign = if forwards { 1 } else { -1 };
-        if self.start.day() == 1 && self.until().day() == 1 {
-            self.shifted_months(sign * self.periods(Grain::Month).count() as i32)
-        } else {
-            self.shifted(i64::from(sign) * self.length())
+        match self.stride() {
+            Shift::Months(count) => self.shifted_months(sign * count),
+            Shift::Days(count) => self.shifted(i64::from(sign) * count),
         }
     }
 
@@ -173,6 +184,23 @@ impl DateRange {
 impl fmt::Display for DateRange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.start == self.end { self.start.fmt(f) } else { write!(f, "{}..{}", self.start, self.end) }
+    }
+}
+
+/// A distance on the calendar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shift {
+    Days(i64),
+    Months(i32),
+}
+
+impl Shift {
+    /// The day that lies this far before `day`. In a month that is too short for it, the last.
+    pub fn before(self, day: NaiveDate) -> NaiveDate {
+        match self {
+            Self::Days(count) => day - TimeDelta::days(count),
+            Self::Months(count) => DateRange::day(day).shifted_months(-count).start,
+        }
     }
 }
 
@@ -252,6 +280,15 @@ impl RangeSpec {
             Self::Since(day) => day,
         };
         DateRange::new(start, today)
+    }
+
+    /// For a period so far, how long the whole period is.
+    pub fn to_date(self) -> Option<Shift> {
+        match self {
+            Self::MonthToDate => Some(Shift::Months(1)),
+            Self::YearToDate => Some(Shift::Months(12)),
+            _ => None,
+        }
     }
 
     fn calendar(text: &str) -> Result<DateRange> {

@@ -81,12 +81,36 @@ impl Dimension {
     }
 }
 
-/// Which of a compared metric's three columns one is.
+/// Which of a compared metric's columns one is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Facet {
     Value,
     Previous,
+    /// As a fraction of the previous value.
     Change,
+    /// The difference, in the metric's own unit.
+    Delta,
+}
+
+impl Facet {
+    /// In the order of their columns.
+    pub const ALL: [Self; 4] = [Self::Value, Self::Previous, Self::Change, Self::Delta];
+
+    /// What its heading adds to the metric's.
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Value => "",
+            Self::Previous => "_previous",
+            Self::Change => "_change",
+            Self::Delta => "_delta",
+        }
+    }
+
+    /// A heading as the metric's name and the facet that its ending stands for.
+    pub fn split(heading: &str) -> (&str, Self) {
+        let ending = |&facet: &Self| Some((heading.strip_suffix(facet.suffix())?, facet));
+        Self::ALL[1..].iter().find_map(ending).unwrap_or((heading, Self::Value))
+    }
 }
 
 /// A column of numbers. Whole numbers are exact up to 2⁵³.
@@ -212,8 +236,25 @@ impl Table {
         }
     }
 
+    pub fn is_sampled(&self) -> bool {
+        self.notices.iter().any(|notice| matches!(notice, Notice::Sampled(_)))
+    }
+
     pub fn has_totals(&self) -> bool {
         self.metrics.iter().any(|metric| !metric.total.is_nan())
+    }
+
+    /// Whether adding up rows of `metric` gives the figure for all of them together.
+    pub fn adds_up(&self, metric: &Metric) -> bool {
+        let overlaps = self.notices.iter().any(|notice| matches!(notice, Notice::Overlapping(_)));
+        metric.rollup == Rollup::Sum && !metric.total.is_nan() && !overlaps
+    }
+
+    /// Leaves the totals out, where they would not be those of the rows.
+    pub fn drop_totals(&mut self) {
+        for metric in &mut self.metrics {
+            metric.total = MISSING;
+        }
     }
 
     /// The cell of the totals row. A total that only adds up rows of users or sessions says so.
@@ -300,6 +341,7 @@ impl Table {
                 }
                 (Notice::Quota(own), Notice::Quota(other)) => *own = own.and(*other),
                 (Notice::Provisional(own), Notice::Provisional(other)) => *own = (*own).min(*other),
+                (Notice::Unprocessed(own), Notice::Unprocessed(other)) => *own = (*own).min(*other),
                 (Notice::Partial(own), Notice::Partial(other)) => {
                     own.extend(other);
                     own.sort_by_key(|period| period.start);

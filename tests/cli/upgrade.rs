@@ -53,6 +53,12 @@ fn the_sign_in_and_its_cached_replies_open() {
 }
 
 #[test]
+fn a_filtered_workbook_gains_no_zeros() {
+    let run = upgraded().says("open filtered.xlsx --format csv", 0, &["only the rows of its query"]);
+    assert!(run.out.starts_with("date,sessions\n2025-03-01,") && !run.out.contains("2025-03-02"), "{}", run.out);
+}
+
+#[test]
 fn the_explorer_resumes_with_the_configured_keys() {
     let gander = upgraded();
     let mut pty = gander.terminal("", 120, 30);

@@ -1,6 +1,6 @@
 //! Finding the tables among a file's rows, before anything is known of their types.
 
-use super::{dates, numbers, words};
+use super::{about::About, dates, numbers, words};
 use crate::{
     error::{Error, Result},
     model::{DateRange, Dimension, Labels},
@@ -23,6 +23,8 @@ pub struct Grid {
     /// The titles and comments above it.
     pub notes: Vec<String>,
     pub range: Option<DateRange>,
+    /// What gander said of it, if gander wrote it.
+    pub about: About,
     /// Rows with more cells than the header: their line and their width. They are not among the rows.
     pub ragged: Vec<(u32, usize)>,
     /// The cells of its totals row.

@@ -2,6 +2,7 @@
 //!
 //! A file is one account, and each of its tables a property.
 
+mod about;
 pub mod conventions;
 pub mod dates;
 mod delimited;

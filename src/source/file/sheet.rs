@@ -16,6 +16,8 @@ pub struct Sheet {
     pub table: Table,
     /// The range that the file states, else its first to its last period.
     pub span: Option<DateRange>,
+    /// The columns that are taken to add up only because they hold whole numbers.
+    pub(super) guessed: Vec<String>,
 }
 
 impl Sheet {
@@ -34,7 +36,7 @@ impl Sheet {
         if table.dimensions.iter().any(|column| column.labels.code("(other)").is_some()) {
             table.note(Notice::OtherRow);
         }
-        Self { table, span: stated.or(periods.into_iter().reduce(DateRange::hull)) }
+        Self { table, span: stated.or(periods.into_iter().reduce(DateRange::hull)), guessed: Vec::new() }
     }
 
     /// A saved reply, which may be one page of a longer report.
@@ -92,6 +94,17 @@ impl Sheet {
         catalog
     }
 
+    fn guess_in(&self, request: &Request) -> Option<Notice> {
+        let guessed = request.metrics.iter().filter(|field| self.guessed.contains(&field.id));
+        let names: Vec<String> = guessed.map(|field| format!("`{}`", field.id)).collect();
+        (!names.is_empty()).then(|| {
+            let names = crate::text::some_of(&names, 3);
+            Notice::remark(format!(
+                "Rows of {names} are added up. If they count users or sessions, the sum is too high"
+            ))
+        })
+    }
+
     pub fn run(&self, request: &Request) -> Result<Table> {
         let whole = &self.table;
         let mut keep = matching_rows(whole, &request.filter, request.range.start)?;
@@ -145,6 +158,7 @@ impl Sheet {
         let mut merged = regroup(&table, &request.dimensions, request.range.start)?;
         if merged.rows() < table.rows() {
             label_merged(&mut merged, is_whole && !is_partial);
+            merged.note_all(self.guess_in(request));
         }
         Ok(merged)
     }

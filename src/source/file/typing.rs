@@ -80,7 +80,17 @@ pub fn sheet(mut grid: Grid, conventions: Conventions, reading: &Reading) -> Res
     }
     let is_sampled = |note: &String| note.contains("contain sampled data") && !note.contains("not contain");
     table.note_all(grid.notes.iter().any(is_sampled).then_some(Notice::Sampled(None)));
-    Ok(Sheet::new(table, grid.range))
+    let is_guess = |metric: &&Metric| {
+        metric.rollup == Rollup::Sum
+            && metric.unit == Unit::Count
+            && metric.total.is_nan()
+            && words::classify(&metric.name) == Class::Unknown
+            && !metric.name.starts_with("ga:")
+            && !reading.adds_up(&metric.name)
+    };
+    let guessed = table.metrics.iter().filter(is_guess).map(|metric| metric.name.clone()).collect();
+    table.note_all(grid.about.notices);
+    Ok(Sheet { guessed, ..Sheet::new(table, grid.range) })
 }
 
 /// Gives every column a name of its own. Returns those to drop: unnamed ones that are empty or only count the rows.
@@ -215,6 +225,7 @@ fn metric(
         Some(Role::Metric(unit, rollup)) => (unit, rollup),
         _ => measure(name, class, affix, &values),
     };
+    let rollup = grid.about.rollup_of(name).unwrap_or(rollup);
     let total = grid.totals.as_ref().and_then(|totals| Numeral::read(&totals[column])?.value(conventions.mark));
     let metric = Metric {
         values: codes.iter().map(|&code| values[code as usize]).collect(),

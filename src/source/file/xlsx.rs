@@ -4,7 +4,10 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader, Xlsx};
 
-use super::grid::{Grid, MOST_COLUMNS, Splitter};
+use super::{
+    about::About,
+    grid::{Grid, MOST_COLUMNS, Splitter},
+};
 use crate::error::{Error, Result};
 
 fn spell(cell: &DataRef) -> String {
@@ -34,6 +37,20 @@ pub fn grids(bytes: Vec<u8>) -> Result<Vec<Grid>> {
             Err(calamine::XlsxError::NotAWorksheet(_)) => continue,
             other => other.map_err(damaged)?,
         };
+        if names == ["Data", "Query"] && name == "Query" {
+            let (mut about, mut label) = (About::default(), String::new());
+            while let Some(cell) = cells.next_cell().map_err(damaged)? {
+                match cell.get_position() {
+                    (_, 0) => label = spell(cell.get_value()),
+                    _ => about.read(&label, &spell(cell.get_value())),
+                }
+            }
+            for grid in &mut grids {
+                grid.range = about.range;
+                grid.about = about.clone();
+            }
+            break;
+        }
         let (mut splitter, mut row, mut line, mut widest) = (Splitter::default(), Vec::<String>::new(), 0, 0);
         let mut has_numbers = std::collections::BTreeSet::new();
         loop {
@@ -59,16 +76,6 @@ pub fn grids(bytes: Vec<u8>) -> Result<Vec<Grid>> {
             }
         }
         let mut found = splitter.finish();
-        // gander's own second sheet is no table, but it has the range.
-        if names == ["Data", "Query"] && name == "Query" {
-            let lines: Vec<String> = found
-                .iter()
-                .flat_map(|about| (0..about.rows()).map(|row| about.row(row).join(" ")))
-                .filter(|line| line.starts_with("Range "))
-                .collect();
-            grids.iter_mut().for_each(|grid| grid.range = super::dates::stated_range(&lines));
-            break;
-        }
         // Where a sheet holds numbers as numbers, its strings are meant as text.
         for grid in found.iter_mut().filter(|_| !has_numbers.is_empty()) {
             grid.typed_as_text = (0..grid.header.len()).filter(|column| !has_numbers.contains(column)).collect();

@@ -42,17 +42,21 @@ async fn answer(
     };
     let mut has_shown = false;
     if cached_first
-        && let Ok(cached) =
+        && let Ok(mut cached) =
             engine.answer(selection, query, Detail::Trends, &job.with_freshness(Freshness::Offline)).await
     {
         let is_partial = cached.table.notices.iter().any(|notice| matches!(notice, Notice::Failed { .. }));
-        let is_expired =
-            cached.table.notices.iter().any(|notice| matches!(notice, Notice::Cached { expired: true, .. }));
+        let is_stale = |notice: &Notice| matches!(notice, Notice::Cached { expired: true, .. } | Notice::Lacking(_));
+        let is_expired = cached.table.notices.iter().any(is_stale);
         if !is_partial && !is_expired && job.freshness == Freshness::Usual {
             return Ok(cached);
         }
         has_shown = !is_partial;
-        has_shown.then(|| glimpse(cached));
+        if has_shown {
+            // What the cache lacks is on its way.
+            cached.table.notices.retain(|notice| !matches!(notice, Notice::Lacking(_)));
+            glimpse(cached);
+        }
     }
     engine.answer_gradually(selection, query, Detail::Trends, job, (!has_shown).then_some(&glimpse)).await
 }

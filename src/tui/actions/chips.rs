@@ -14,6 +14,7 @@ pub enum Chip {
     Condition(usize),
     Segment,
     Compare,
+    Delta,
     Pivot,
     Sort,
     Top,
@@ -33,6 +34,7 @@ impl Chip {
         let singles = [
             (query.segment.is_some(), Self::Segment),
             (query.compare.is_some(), Self::Compare),
+            (query.delta, Self::Delta),
             (query.pivot.is_some(), Self::Pivot),
             (!query.sort.is_empty(), Self::Sort),
             (query.top.is_some(), Self::Top),
@@ -67,9 +69,14 @@ impl Chip {
                     .answer()
                     .filter(|_| !app.results.outdated && app.board.is_none())
                     .and_then(|answer| answer.baseline);
-                let what = if query.compare == Some(Compare::Year) { "previous year" } else { "previous period" };
-                ("vs", baseline.map_or_else(|| what.to_owned(), |range| format!("{what}, {}", range.in_words())))
+                let what = query.compare.map(super::time::comparison_in_words).unwrap_or_default();
+                match (baseline, query.compare) {
+                    (Some(range), Some(Compare::Range(_))) => ("vs", range.in_words()),
+                    (Some(range), _) => ("vs", format!("{what}, {}", range.in_words())),
+                    (None, _) => ("vs", what),
+                }
             }
+            Self::Delta => ("with", "the difference".into()),
             Self::Pivot => ("across", query.pivot.iter().map(dimension).collect()),
             Self::Sort => (
                 "sort",
@@ -94,8 +101,9 @@ impl Chip {
             Self::Dimension(n) => query.remove(&query.dimensions[n].clone()),
             Self::Condition(n) => drop(query.filter.groups.remove(n)),
             Self::Segment => query.segment = None,
-            Self::Compare => (query.compare, query.sort) = Default::default(),
-            Self::Pivot => (query.pivot, query.sort) = Default::default(),
+            Self::Compare => query.stop_comparing(),
+            Self::Delta => query.drop_delta(),
+            Self::Pivot => query.set_pivot(None),
             Self::Sort => query.sort.clear(),
             Self::Top => query.top = None,
             Self::Limit => query.limit = None,
@@ -131,7 +139,7 @@ impl App {
             (Command::Open, Chip::Calc(n)) => self.edit_calc(Some(self.question.query.calc[n].clone())),
             (Command::Open, Chip::Condition(_)) => self.perform(Command::Filter),
             (Command::Open, Chip::Segment) => self.perform(Command::Segment),
-            (Command::Open, Chip::Compare) => self.perform(Command::Compare),
+            (Command::Open, Chip::Compare) => self.perform(Command::CompareWith),
             (Command::Open, Chip::Top) => self.perform(Command::Top),
             (Command::Open, _) => {}
             _ => return false,

@@ -47,6 +47,7 @@ impl App {
         Query {
             range: Some(self.question.query.range.unwrap_or_default()),
             compare: self.question.query.compare,
+            delta: self.question.query.delta,
             ..Query::default()
         }
     }

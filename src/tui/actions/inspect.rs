@@ -128,7 +128,8 @@ impl App {
             .position(|name| *name == key.field)
             .and_then(|n| self.question.query.dimensions.get(n));
         let keys = vec![Sort { field: asked.unwrap_or(&key.field).clone(), ..key }];
-        if self.results.outdated || self.tasks.is_running(&Slot::Result) || answer.query.limit.is_some() {
+        if self.results.outdated || self.tasks.is_running(&Slot::Result) || !answer.can_sort(std::slice::from_ref(&key))
+        {
             return self.edit(|query| query.sort = keys);
         }
         // All rows are here, so there is nothing to fetch.

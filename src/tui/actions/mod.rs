@@ -55,13 +55,18 @@ impl App {
             Command::Time => self.pick_range(),
             Command::Earlier | Command::Later => self.step_range(command == Command::Later),
             Command::Grain => self.next_grain(),
-            Command::Compare => self.edit(|query| {
-                query.compare = match query.compare {
-                    None => Some(Compare::Previous),
-                    Some(Compare::Previous) => Some(Compare::Year),
-                    Some(Compare::Year) => None,
-                };
-                query.sort.retain(|sort| !sort.field.ends_with("_previous") && !sort.field.ends_with("_change"));
+            Command::Compare => self.edit(|query| match query.compare {
+                None => query.compare = Some(Compare::Previous),
+                Some(Compare::Previous) => query.compare = Some(Compare::Year),
+                Some(_) => query.stop_comparing(),
+            }),
+            Command::CompareWith => self.pick_comparison(),
+            Command::Delta => self.edit(|query| match query.delta {
+                true => query.drop_delta(),
+                false => {
+                    query.delta = true;
+                    query.compare.get_or_insert(Compare::Previous);
+                }
             }),
             Command::Pivot => self.pick_pivot(),
             Command::Calculate => self.edit_calc(None),

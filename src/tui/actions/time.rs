@@ -1,7 +1,7 @@
 //! The range and the grain.
 
 use crate::{
-    model::{DateRange, Grain, RangeSpec},
+    model::{Compare, DateRange, Grain, RangeSpec},
     tui::{
         app::App,
         dialog::{Item, Offer, Prompt, fuzzy},
@@ -21,6 +21,15 @@ const PRESETS: [(&str, &str); 10] = [
     ("ytd", "This year so far"),
 ];
 const GRAINS: [Grain; 5] = [Grain::Hour, Grain::Day, Grain::Week, Grain::Month, Grain::Year];
+
+pub fn comparison_in_words(compare: Compare) -> String {
+    match compare {
+        Compare::Previous => "previous period".into(),
+        Compare::Year => "previous year".into(),
+        Compare::YearWeekdays => "same weekdays last year".into(),
+        Compare::Range(range) => range.to_string(),
+    }
+}
 
 impl App {
     /// The days that `spec` means for the selection, once its time zone is known.
@@ -51,6 +60,25 @@ impl App {
             items.into()
         };
         self.prompt(Prompt::search("Time range: pick one, or type 45d, 2025-03 or DATE..DATE", source));
+    }
+
+    pub(super) fn pick_comparison(&mut self) {
+        let source = |app: &mut App, typed: &str| {
+            let item = |compare: Compare| {
+                Item::new(comparison_in_words(compare), move |app| app.edit(|query| query.compare = Some(compare)))
+                    .detail(compare.to_string())
+                    .ticked(app.question.query.compare == Some(compare))
+            };
+            let presets = [Compare::Previous, Compare::Year, Compare::YearWeekdays].map(item);
+            let mut items = fuzzy(typed, presets, |item| format!("{} {}", item.label, item.detail));
+            match typed.parse() {
+                Ok(range @ Compare::Range(_)) => items.insert(0, item(range)),
+                Err(error) if items.is_empty() => return Offer::fault(error.in_full()),
+                _ => {}
+            }
+            items.into()
+        };
+        self.prompt(Prompt::search("Compare with: pick one, or type 2025-03 or DATE..DATE", source));
     }
 
     pub(super) fn step_range(&mut self, forwards: bool) {

@@ -50,11 +50,9 @@ pub fn draw(frame: &mut Frame, area: Rect, app: &mut App) {
         let mut block = frame_of(title, is_current, &app.theme);
         let hidden_after = count.saturating_sub(first + down * board.across);
         if let Some((_, Ok(answer))) = tile {
-            let notice = answer
-                .table
-                .notices
-                .iter()
-                .find(|notice| !notice.is_routine() && !matches!(notice, Notice::Demo | Notice::Provisional(_)));
+            let notice = answer.table.notices.iter().find(|notice| {
+                !notice.is_routine() && !matches!(notice, Notice::Demo | Notice::Provisional(_) | Notice::Aside(_))
+            });
             block = block.title_bottom(Line::styled(
                 notice
                     .map(|notice| {

@@ -14,7 +14,7 @@ use super::{lines, row};
 use crate::{
     analysis::{Point, Trends},
     engine::Answer,
-    model::{Facet, Grain, Metric, Unit},
+    model::{Facet, Grain, Metric, PartialPeriod, Unit},
     text::{self, Align},
     tui::theme::{BOLD, DIM, SELECTED, Theme},
 };
@@ -175,9 +175,14 @@ impl Picture<'_> {
         let x_of = |n: usize| n * (width - 1) / last.max(1);
         let mut rule = vec!['─'; width];
         for (n, point) in traces[0].points.iter().enumerate() {
-            let mark = [(point.value.is_nan(), '?'), (point.filled, '○'), (point.provisional, '~')]
-                .into_iter()
-                .find(|mark| mark.0);
+            let mark = [
+                (point.value.is_nan(), '?'),
+                (point.partial, PartialPeriod::MARK),
+                (point.filled, '○'),
+                (point.provisional, '~'),
+            ]
+            .into_iter()
+            .find(|mark| mark.0);
             rule[x_of(n)] = mark.map_or(rule[x_of(n)], |mark| mark.1);
         }
         if let Some(x) = cursor.map(x_of) {
@@ -209,9 +214,13 @@ impl Picture<'_> {
         for (n, trace) in traces.iter().enumerate() {
             let reading = cursor.map(|cursor| {
                 let point = trace.points[cursor];
-                let note = [(point.filled, " (filled)"), (point.provisional && !trace.dotted, " (provisional)")]
-                    .into_iter()
-                    .find(|note| note.0);
+                let note = [
+                    (point.partial, " (partial)"),
+                    (point.filled, " (filled)"),
+                    (point.provisional && !trace.dotted, " (provisional)"),
+                ]
+                .into_iter()
+                .find(|note| note.0);
                 format!(" {}{}", self.show(point.value), note.map_or("", |note| note.1))
             });
             let name = Span::styled(
@@ -246,6 +255,7 @@ impl Picture<'_> {
                 .map(|column| column.get(row))
                 .collect::<Vec<_>>()
                 .join(" · ")
+                + if table.is_partial(row) { "*" } else { "" }
         };
         let widest =
             |text: &dyn Fn(usize) -> String| rows.clone().map(|row| text::width(&text(row))).max().unwrap_or(0);

@@ -185,7 +185,7 @@ impl Grid<'_> {
         }
     }
 
-    /// `○` for a filled row and `~` for a provisional one.
+    /// `*` for a row of a partial period, `○` for a filled row and `~` for a provisional one.
     fn mark(&self, row: usize) -> &'static str {
         let days = self.table.axis().and_then(|(axis, grain)| {
             Some(DateRange::period(grain, grain.parse(self.table.dimensions[axis].get(row))?))
@@ -193,6 +193,7 @@ impl Grid<'_> {
         let is_provisional =
             |notice: &Notice| matches!((notice, days), (Notice::Provisional(from), Some(days)) if days.end >= *from);
         match self.table.filled[row] {
+            _ if self.table.is_partial(row) => "*",
             true => "○",
             false if self.table.notices.iter().any(is_provisional) => "~",
             false => " ",

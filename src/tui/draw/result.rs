@@ -11,7 +11,7 @@ use super::{chart, frame_of, grid, inside, lines, status, wrap};
 use crate::{
     engine::Answer,
     error::Error,
-    model::{Notice, SourceKind},
+    model::{Notice, PartialPeriod, SourceKind},
     report::View,
     text,
     tui::{
@@ -101,7 +101,10 @@ fn notice_lines(app: &App, answer: &Answer, area: Rect) -> Vec<Line<'static>> {
     let word = |notice: &Notice| match notice {
         Notice::Demo => Some(("Made-up numbers. To sign in: gander auth login".into(), DIM)),
         Notice::Cached { .. } => None,
-        Notice::Provisional(_) => Some((notice.to_string(), DIM)),
+        Notice::Partial(_) => Some((format!("{} {notice}", PartialPeriod::MARK), Style::new())),
+        Notice::Provisional(_) | Notice::Aside(_) | Notice::Skipped(_) | Notice::ToCome(_) => {
+            Some((notice.to_string(), DIM))
+        }
         _ => (!notice.is_routine()).then(|| (format!("! {notice}"), app.theme.warning)),
     };
     let mut all: Vec<(String, Style)> = answer.table.notices.iter().filter_map(word).collect();

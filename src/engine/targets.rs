@@ -2,14 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Engine;
+use super::door::Engine;
 use crate::{
     error::{Error, Result},
-    job::Job,
-    model::{Level, Node, Path, SourceKind},
+    job::{Freshness, Job},
+    model::{Level, Node, Path},
     source::Listing,
     text::{self, same_name},
 };
+
+/// Up to this many properties, all are searched for a profile's name.
+const MOST_SEARCHED: usize = 25;
+/// Google's streams have ids of at least this many digits, and its properties shorter ones.
+const STREAM_ID_DIGITS: usize = 10;
 
 /// What a query runs on: one property or profile, or with `~all` every one at some level below a node.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -102,34 +107,53 @@ impl Engine {
     }
 
     async fn find(&self, wanted: &str, job: &Job) -> Result<Node> {
-        const LISTING: &str = "`gander ls '~all'` lists the properties with their ids.";
         let root = Node::default();
-        let mut seen = self.list(&root, Level::Property, job).await?.nodes;
-        if let Some(property) = pick(&seen, wanted)? {
+        let properties = self.list(&root, Level::Property, job).await?.nodes;
+        if let Some(property) = pick(&properties, wanted)? {
             return Ok(property);
         }
-        let foreign = [("G-", "a measurement id"), ("UA-", "a Universal Analytics id"), ("GTM-", "a Tag Manager id")];
-        if let Some((_, what)) =
-            foreign.iter().find(|(prefix, _)| self.kind() == SourceKind::Ga4 && wanted.starts_with(prefix))
-        {
-            return Err(Error::input(format!("`{wanted}` is {what}, not a GA4 property id")).advise(LISTING));
-        }
+        self.source.check_target(wanted)?;
         let accounts = self.list(&root, Level::Account, job).await?.nodes;
-        let is_account = |account: &Node| {
-            Error::input(format!("`{wanted}` is an account, not a property"))
-                .advise(format!("`gander ls {0}` lists its properties, and `{0}/~all` queries them all.", account.id()))
-        };
-        if let Some(account) = accounts.iter().find(|account| account.id() == wanted && self.kind() == SourceKind::Ga4)
-        {
-            return Err(is_account(account));
+        let is_costly = self.abilities().lists_profiles_singly;
+        if let Some(account) = accounts.iter().find(|account| is_costly && account.id() == wanted) {
+            return Err(is_an_account(wanted, account));
         }
-        let profiles = self.list(&root, Level::Profile, job).await?.nodes;
+        let is_stream_id = wanted.len() >= STREAM_ID_DIGITS && wanted.bytes().all(|byte| byte.is_ascii_digit());
+        let searches_all = !is_costly
+            || properties.len() <= MOST_SEARCHED
+            || is_stream_id
+            || self.is_likely_a_profile(wanted, &properties, job).await;
+        let profiles = if searches_all { self.list(&root, Level::Profile, job).await?.nodes } else { Vec::new() };
         if let Some(profile) = pick(&profiles, wanted)? {
             return Ok(profile);
         }
-        seen.extend(profiles);
-        Err(pick(&accounts, wanted)?
-            .map_or_else(|| unknown("property or profile", wanted, &seen, " '~all'"), |account| is_account(&account)))
+        if let Some(account) = pick(&accounts, wanted)? {
+            return Err(is_an_account(wanted, &account));
+        }
+        if searches_all {
+            return Err(unknown("property or profile", wanted, &[properties, profiles].concat(), " '~all'"));
+        }
+        let error = unknown("property", wanted, &properties, " '~all'");
+        let advice = error.advice.clone().unwrap_or_default();
+        Err(error.advise(format!("{advice} If it is a stream, give it as ACCOUNT/PROPERTY/STREAM.")))
+    }
+
+    /// Whether a profile is called `wanted` among those that are cheap to list: the ones that have been listed
+    /// before, and those of the properties with a name or an id like it. A slip must not cost a call for each property.
+    async fn is_likely_a_profile(&self, wanted: &str, properties: &[Node], job: &Job) -> bool {
+        let has_it = |listing: Result<Listing>| listing.is_ok_and(|listing| pick(&listing.nodes, wanted) != Ok(None));
+        if has_it(self.list(&Node::default(), Level::Profile, &job.with_freshness(Freshness::Offline)).await) {
+            return true;
+        }
+        let likely = text::nearest(wanted, properties.iter().flat_map(|node| [node.name(), node.id()]));
+        let is_likely =
+            |node: &&Node| [node.name(), node.id()].iter().any(|own| likely.contains(own) || wanted.contains(own));
+        for property in properties.iter().filter(is_likely).take(MOST_SEARCHED) {
+            if has_it(self.list(property, Level::Profile, job).await) {
+                return true;
+            }
+        }
+        false
     }
 
     /// The properties or profiles that a selection stands for.
@@ -152,4 +176,9 @@ pub(super) fn nothing_in(selection: &Selection) -> Error {
 
 fn too_deep(path: &Path) -> Error {
     Error::input(format!("`{path}` goes below the profiles")).advise("A path is ACCOUNT[/PROPERTY[/PROFILE]].")
+}
+
+fn is_an_account(wanted: &str, account: &Node) -> Error {
+    Error::input(format!("`{wanted}` is an account, not a property"))
+        .advise(format!("`gander ls {0}` lists its properties, and `{0}/~all` queries them all.", account.id()))
 }

@@ -1,0 +1,81 @@
+//! The engine's state, and the calls that it only passes on to its source.
+
+use std::sync::Arc;
+
+use chrono::NaiveDateTime;
+use futures_util::future::try_join;
+
+use super::subject::Subject;
+use crate::{
+    cost::{self, Ledger},
+    error::{Error, Result},
+    job::Job,
+    model::{Clock, DateRange, Level, Node, RangeSpec, Segment, SourceKind, Target},
+    source::{Abilities, Listing, Source, Timeline},
+};
+
+/// Answers questions from one source. Cloning is cheap.
+#[derive(Clone)]
+pub struct Engine {
+    pub(super) source: Arc<dyn Source>,
+    pub(super) clock: Clock,
+    pub(super) ledger: Option<Ledger>,
+}
+
+impl Engine {
+    pub fn abilities(&self) -> Abilities {
+        self.source.abilities()
+    }
+
+    pub fn kind(&self) -> SourceKind {
+        self.abilities().kind
+    }
+
+    /// An engine that reports on the last 30 minutes.
+    pub fn live(&self) -> Result<Self> {
+        let source = self.source.live().ok_or_else(|| {
+            Error::input(format!("the {} source has no realtime report", self.kind())).advise("Only GA4 has one.")
+        })?;
+        Ok(Self { source, clock: self.clock, ledger: None })
+    }
+
+    /// Every node at `level` below `under`.
+    pub async fn list(&self, under: &Node, level: Level, job: &Job) -> Result<Listing> {
+        self.source.list(under, level, job).await
+    }
+
+    pub async fn segments(&self, job: &Job) -> Result<Vec<Segment>> {
+        self.source.segments(job).await
+    }
+
+    pub async fn target(&self, node: &Node, job: &Job) -> Result<Target> {
+        self.source.target(node, job).await
+    }
+
+    pub async fn subject(&self, node: &Node, job: &Job) -> Result<Subject> {
+        let (target, mut catalog) = try_join(self.source.target(node, job), self.source.catalog(node, job)).await?;
+        let mut linked = Vec::new();
+        if let Some(ledger) = &self.ledger {
+            linked = ledger.linked_to(self.kind(), &target.node)?;
+            cost::extend(&mut catalog, !linked.is_empty());
+        }
+        Ok(Subject { target, catalog, linked })
+    }
+
+    /// The days that `spec` means on `subject`.
+    pub fn range(&self, subject: &Subject, spec: Option<RangeSpec>) -> Result<DateRange> {
+        match (spec, subject.target.span) {
+            (None, Some(span)) => Ok(span),
+            _ => spec.unwrap_or_default().on(self.clock.now(subject.target.zone).date(), self.abilities().earliest),
+        }
+    }
+
+    /// The last moment that `subject` can have data for. No flag lets a server see the future.
+    pub(super) fn now(&self, subject: &Subject) -> NaiveDateTime {
+        let zone = subject.target.zone;
+        match self.abilities().timeline {
+            Timeline::Arriving => self.clock.now(zone).min(Clock::default().now(zone)),
+            Timeline::Stored | Timeline::Saved | Timeline::LastMinutes => self.clock.now(zone),
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Stacking the targets of a `~all` query into one table.
+
+use super::{companions::Companions, shape::Part};
+use crate::{
+    analysis,
+    engine::{answer::Answer, each::Reply},
+    model::{DateRange, Dimension, Facet, Level, MISSING, Node, Notice, Overlap, Rollup, Table, Total, Unit},
+};
+
+/// Whether every target is there. If not, totals would mislead and are left out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Targets {
+    All,
+    Some,
+}
+
+/// Whether the targets' money can be added up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Currencies {
+    One,
+    Mixed,
+}
+
+/// `None` if there are no parts.
+pub fn merge(parts: &[Reply<Part>], targets: Targets) -> Option<Part> {
+    let first = &parts.first()?.value;
+    let currencies = currencies(parts);
+    let mut table = stack(parts.iter().map(|part| (&part.node, &part.value.answer.table)), currencies);
+    table.drop_totals();
+    if targets == Targets::All {
+        add_totals(&mut table, parts, currencies);
+    }
+    if currencies == Currencies::Mixed {
+        table.note(Notice::remark("The targets have different currencies, so money is not added up"));
+    }
+    let mut proof = first.proof.clone();
+    for part in parts {
+        proof.narrow(&part.value.proof);
+    }
+    let answer = Answer {
+        table,
+        trends: None,
+        query: first.answer.query.clone(),
+        range: parts.iter().filter_map(|part| part.value.answer.range).reduce(DateRange::hull),
+        baseline: parts.iter().filter_map(|part| part.value.answer.baseline).reduce(DateRange::hull),
+        has_empty_rows: first.answer.has_empty_rows,
+    };
+    let companions = Companions { by_series: by_series(parts, currencies), by_period: None };
+    Some(Part { answer, proof, companions, overlap: None })
+}
+
+fn currencies(parts: &[Reply<Part>]) -> Currencies {
+    let tables = || parts.iter().map(|part| &part.value.answer.table);
+    let has_money = tables().flat_map(|table| &table.metrics).any(|metric| metric.unit == Unit::Money);
+    let differ = tables().zip(tables().skip(1)).any(|(one, next)| one.currency != next.currency);
+    if has_money && differ { Currencies::Mixed } else { Currencies::One }
+}
+
+/// Whether a target's traffic is, or may be, that of the others too.
+fn is_counted_elsewhere(part: &Reply<Part>, parts: &[Reply<Part>]) -> bool {
+    match &part.value.overlap {
+        Some(Overlap::PartOf(parent)) => parts.iter().any(|other| other.node.id_at(Level::Property) == Some(parent)),
+        Some(Overlap::RollUp) => parts.iter().any(|other| other.value.overlap.is_none()),
+        None => false,
+    }
+}
+
+fn add_totals(table: &mut Table, parts: &[Reply<Part>], currencies: Currencies) {
+    let (doubled, counted): (Vec<_>, Vec<_>) = parts.iter().partition(|part| is_counted_elsewhere(part, parts));
+    for (n, metric) in table.metrics.iter_mut().enumerate() {
+        let total_in = |part: &&Reply<Part>| part.value.answer.table.metrics.get(n).map_or(MISSING, |own| own.total);
+        let totals: Vec<f64> = counted.iter().map(total_in).collect();
+        let is_mixed_money = currencies == Currencies::Mixed && metric.unit == Unit::Money;
+        if metric.rollup != Rollup::Rate && !is_mixed_money && !totals.iter().any(|total| total.is_nan()) {
+            metric.total = Total::of(totals);
+        }
+        metric.total_is_sum = metric.rollup == Rollup::Distinct;
+    }
+    analysis::recompute_totals(&mut table.metrics);
+    // A change that a target withheld, such as today's, is not made up again for the whole.
+    for (n, metric) in table.metrics.iter_mut().enumerate().filter(|(_, metric)| metric.facet != Facet::Value) {
+        let is_withheld =
+            |part: &&Reply<Part>| part.value.answer.table.metrics.get(n).is_none_or(|own| own.total.is_nan());
+        if counted.iter().all(is_withheld) {
+            metric.total = MISSING;
+        }
+    }
+    if !doubled.is_empty() {
+        let names: Vec<String> = doubled.iter().map(|part| part.node.name().to_owned()).collect();
+        table.note(Notice::Overlapping(names));
+    }
+}
+
+/// Each target's figures for its whole series, if every target has them.
+fn by_series(parts: &[Reply<Part>], currencies: Currencies) -> Option<Table> {
+    let whole =
+        |part: &Reply<Part>| part.value.companions.by_series.clone().or_else(|| totals_row(&part.value.answer.table));
+    let wholes: Vec<Table> = parts.iter().map(whole).collect::<Option<_>>()?;
+    Some(stack(parts.iter().map(|part| &part.node).zip(&wholes), currencies))
+}
+
+/// The totals of a table that is a single series, as that series' row.
+fn totals_row(table: &Table) -> Option<Table> {
+    if !table.series_columns().is_empty() {
+        return None;
+    }
+    let metrics = table.metrics.iter().map(|metric| metric.with_values(vec![metric.total])).collect();
+    Some(Table { currency: table.currency.clone(), ..Table::new(Vec::new(), metrics, 1) })
+}
+
+fn stack<'a>(tables: impl Iterator<Item = (&'a Node, &'a Table)>, currencies: Currencies) -> Table {
+    let mut tables = tables.map(|(node, table)| labelled(node, table, currencies));
+    let mut whole = tables.next().unwrap_or_default();
+    for table in tables {
+        whole.append(&table);
+    }
+    whole
+}
+
+/// One target's table, with columns and notices that say which target it is.
+fn labelled(node: &Node, table: &Table, currencies: Currencies) -> Table {
+    let mut labelled = Table { notices: Vec::new(), ..table.clone() };
+    let mut leading: Vec<(String, &str)> = node.identity().collect();
+    if currencies == Currencies::Mixed {
+        leading.push(("currency".to_owned(), table.currency.as_deref().unwrap_or("")));
+        labelled.currency = None;
+    }
+    let column = |(name, value): (String, &str)| {
+        let mut column = Dimension::text(&name);
+        column.codes = vec![column.intern(value); table.rows()];
+        column
+    };
+    labelled.dimensions.splice(..0, leading.into_iter().map(column));
+    labelled.note_all(table.notices.iter().map(|notice| match notice {
+        Notice::Sampled(_)
+        | Notice::Thresholded
+        | Notice::OtherRow
+        | Notice::Truncated(_)
+        | Notice::Restricted(_)
+        | Notice::Created(_) => Notice::remark(format!("{}: {notice}", node.name())),
+        Notice::CutShort { .. } => Notice::remark("The limit applies to each target, and cut some short"),
+        other => other.clone(),
+    }));
+    labelled
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::table;
+
+    fn part(id: &str, views: f64, overlap: Option<Overlap>) -> Reply<Part> {
+        let mut table = table(&format!("views\n{views}"));
+        table.metrics[0].total = views;
+        let value = Part { overlap, ..Part::of(table, "") };
+        Reply { node: Node::default().child("1", "Bakery").child(id, id), value }
+    }
+
+    #[test]
+    fn a_subproperty_is_not_added_to_its_parent() {
+        let total = |parts: &[Reply<Part>], targets| merge(parts, targets).unwrap().answer.table.metrics[0].total;
+        let parts =
+            [part("11", 10.0, None), part("12", 4.0, Some(Overlap::PartOf("11".into()))), part("13", 1.0, None)];
+        assert_eq!(total(&parts, Targets::All), 11.0);
+        assert_eq!(total(&parts[1..], Targets::All), 5.0);
+        assert!(total(&parts, Targets::Some).is_nan());
+    }
+}

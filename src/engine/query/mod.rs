@@ -1,0 +1,30 @@
+//! The first kind of question: metrics by dimensions.
+//!
+//! `run` holds the list of steps. Each is a file here, and hands on a type of its own:
+//!
+//! | step | hands on |
+//! | --- | --- |
+//! | `plan`, with `names` and `order` | `Plan`: a request for the source, and the work that is left |
+//! | `comparing` | `Comparing`: the earlier range, cut to the time that has passed |
+//! | `rows`, with `earlier` | `Rows`: fetched, filled, compared, calculated and filtered |
+//! | `companions` | `Companions`: the figures that adding up rows would get wrong |
+//! | `remarks`, `hints`, `top` | `Part`: one target's rows, with all that qualifies them |
+//! | `merge` | `Part`: the targets of `~all` as one |
+//! | `shape` | `Answer`: pivoted, sorted and indexed by series |
+
+mod assist;
+mod companions;
+mod comparing;
+mod earlier;
+mod hints;
+mod merge;
+mod names;
+#[cfg(test)]
+mod oracle;
+mod order;
+mod plan;
+mod remarks;
+mod rows;
+mod run;
+mod shape;
+mod top;

@@ -1,0 +1,127 @@
+//! The steps from a query to its answer, in order.
+
+use std::time::{Duration, Instant};
+
+use futures_util::future::try_join;
+
+use super::{
+    companions::Companions,
+    comparing::Comparing,
+    hints::near_misses,
+    merge::{Targets, merge},
+    plan::Plan,
+    remarks::remarks,
+    rows::Rows,
+    shape::Part,
+    top::keep_top,
+};
+use crate::{
+    analysis::{self, Proof},
+    engine::{
+        answer::{Answer, Detail},
+        door::Engine,
+        each::Reply,
+        fetch::Asker,
+        targets::{Selection, nothing_in},
+    },
+    error::Result,
+    job::Job,
+    model::{Node, Query},
+};
+
+/// How often a `~all` query shows what it has so far.
+const GLIMPSE_EVERY: Duration = Duration::from_millis(250);
+
+/// Whether a target is asked by itself. A hint for each of hundreds would cost more than it is worth.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Company {
+    Alone,
+    AmongOthers,
+}
+
+impl Engine {
+    pub async fn answer(&self, selection: &Selection, query: &Query, detail: Detail, job: &Job) -> Result<Answer> {
+        self.answer_gradually(selection, query, detail, job, None).await
+    }
+
+    /// Like [`Self::answer`]. While a `~all` query runs, `glimpse` gets the targets that have replied so far.
+    pub async fn answer_gradually(
+        &self,
+        selection: &Selection,
+        query: &Query,
+        detail: Detail,
+        job: &Job,
+        glimpse: Option<&(dyn Fn(Answer) + Sync)>,
+    ) -> Result<Answer> {
+        if selection.all == 0 {
+            return self.part(selection.node.clone(), query, detail, Company::Alone, job).await?.shape(detail);
+        }
+        let mut next_glimpse = Instant::now() + GLIMPSE_EVERY;
+        let so_far = |parts: &[Reply<Part>]| {
+            let started = Instant::now();
+            if let Some(glimpse) = glimpse
+                && started >= next_glimpse
+                && let Some(Ok(answer)) = merge(parts, Targets::Some).map(|part| part.shape(detail))
+            {
+                glimpse(answer);
+                next_glimpse = Instant::now() + GLIMPSE_EVERY.max(4 * started.elapsed());
+            }
+        };
+        let ask = |node| self.part(node, query, detail, Company::AmongOthers, job);
+        let gathered = self.ask_each(selection, job, ask, so_far).await?;
+        let targets = if gathered.failures.is_empty() { Targets::All } else { Targets::Some };
+        let mut whole = merge(&gathered.replies, targets).ok_or_else(|| nothing_in(selection))?;
+        whole.answer.table.note_all(gathered.failures);
+        whole.shape(detail)
+    }
+
+    async fn part(&self, node: Node, query: &Query, detail: Detail, company: Company, job: &Job) -> Result<Part> {
+        let subject = self.subject(&node, job).await?;
+        let asker = Asker { unsampled: query.unsampled, ..Asker::new(self, &subject, job) };
+        let plan = Plan::new(asker, query).await?;
+        let comparing = Comparing::new(asker, &plan).await?;
+
+        let companions = async { Ok(Companions::fetch(asker, &plan, comparing.as_ref(), detail).await) };
+        let (mut rows, companions) = try_join(Rows::new(asker, &plan, comparing.as_ref()), companions).await?;
+        let mut companions = companions.beside(&mut rows, &plan);
+
+        let mut notices = plan.notices.clone();
+        notices.extend(comparing.iter().flat_map(|comparing| comparing.notices.clone()));
+        if company == Company::Alone {
+            notices.extend(near_misses(asker, &plan, &rows.table).await);
+        }
+        notices.extend(remarks(&rows, &plan, asker.timeline()));
+        rows.table.note_all(notices);
+
+        narrow(&mut rows, &plan.query, &companions);
+        if plan.filters_metrics() {
+            // They served to rank whole series, and are not the figures of the rows that are left.
+            companions = Companions::default();
+        }
+        let answer = Answer {
+            table: rows.table,
+            trends: None,
+            range: plan.counted.map(|_| plan.request.range),
+            baseline: comparing.and_then(|comparing| comparing.baseline).map(|baseline| baseline.range),
+            has_empty_rows: plan.has_empty_rows,
+            query: plan.query,
+        };
+        Ok(Part { answer, proof: rows.proof, companions, overlap: subject.target.node.facts.overlap })
+    }
+}
+
+/// Applies `--top` and `--limit`, which hold for each target. A pivot's limit is on its own rows, and comes later.
+fn narrow(rows: &mut Rows, query: &Query, companions: &Companions) {
+    let dropped_series = query.top.is_some_and(|count| keep_top(&mut rows.table, count, companions.by_series.as_ref()));
+    if query.pivot.is_some() {
+        if dropped_series {
+            // The cells that were dropped are not zeros, and the columns that are left no longer add up.
+            rows.proof = Proof::default();
+            rows.table.drop_totals();
+        }
+    } else if let Some(limit) = query.limit.filter(|&limit| rows.table.rows() > limit) {
+        let keys = rows.table.sort_keys(&query.sort);
+        analysis::order(&mut rows.table, &keys);
+        rows.table.cut(limit);
+    }
+}

@@ -1,0 +1,95 @@
+//! The last step, for one target or all together: pivot, sort, cut, and index by series.
+
+use super::{companions::Companions, order::unsortable};
+use crate::{
+    analysis::{self, Proof, Trends},
+    engine::answer::{Answer, Detail},
+    error::Result,
+    model::{Notice, Overlap, Sort, Table},
+    text::same_name,
+};
+
+/// One target's share of an answer, or all targets' together.
+pub struct Part {
+    /// Not yet pivoted or sorted, and with no trends.
+    pub answer: Answer,
+    /// Where a row that is absent from the table is a zero.
+    pub proof: Proof,
+    pub companions: Companions,
+    pub overlap: Option<Overlap>,
+}
+
+impl Part {
+    pub fn shape(self, detail: Detail) -> Result<Answer> {
+        let Self { mut answer, proof, mut companions, .. } = self;
+        let across = answer.query.pivot.as_ref().and_then(|name| answer.table.names().position(|own| own == name));
+        if let Some(column) = across {
+            answer.table = analysis::pivot(&answer.table, column, &proof)?;
+            companions = Companions::default();
+        }
+        let keys = as_headed(&answer.query.sort, &answer.table)?;
+        answer.sort(&keys);
+        // Without a pivot, each target has been cut already.
+        if across.is_some()
+            && let Some(limit) = answer.query.limit
+        {
+            answer.table.cut(limit);
+        }
+        if detail == Detail::Trends
+            && let Some(mut trends) =
+                Trends::new(&answer.table, companions.by_series.as_ref(), companions.by_period.as_ref())
+        {
+            trends.sort(&trends.summary.sort_keys(&keys));
+            answer.trends = Some(trends);
+        }
+        if answer.table.rows() == 0 {
+            answer.table.notices.insert(0, no_rows(&answer));
+        }
+        Ok(answer)
+    }
+}
+
+/// The keys, spelled as the table's columns are headed.
+fn as_headed(keys: &[Sort], table: &Table) -> Result<Vec<Sort>> {
+    let respell = |key: &Sort| {
+        let exact = table.names().find(|name| *name == key.field);
+        let heading = exact.or_else(|| table.names().find(|name| same_name(name, &key.field)));
+        let heading = heading.ok_or_else(|| unsortable(&key.field, table.names()))?;
+        Ok(Sort { field: heading.to_owned(), descending: key.descending })
+    };
+    keys.iter().map(respell).collect()
+}
+
+fn no_rows(answer: &Answer) -> Notice {
+    let mut text = "No rows".to_owned();
+    if let Some(range) = answer.range {
+        text += &format!(" for {range}");
+    }
+    if !answer.query.filter.is_empty() {
+        text += &format!(" where {}", answer.query.filter);
+    }
+    Notice::Remark(text)
+}
+
+#[cfg(test)]
+impl Part {
+    /// The rows of the query that is saved as `toml`.
+    pub fn of(table: Table, toml: &str) -> Self {
+        let query = crate::engine::testing::query(toml);
+        let answer = Answer { table, trends: None, query, range: None, baseline: None, has_empty_rows: false };
+        Self { answer, proof: Proof::default(), companions: Companions::default(), overlap: None }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{csv, table};
+
+    #[test]
+    fn a_pivot_is_sorted_and_cut_by_its_own_columns() {
+        let shaped = |toml| Part::of(table("city,device,views\nOslo,desk,1\nLima,desk,2"), toml).shape(Detail::Rows);
+        assert_eq!(csv(&shaped("pivot = 'device'; sort = ['DESK']; limit = 1").unwrap().table), "city,desk\nOslo,1\n");
+        assert!(shaped("pivot = 'device'; sort = ['views']").unwrap_err().cause.contains("cannot sort"));
+    }
+}
