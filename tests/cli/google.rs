@@ -64,13 +64,20 @@ impl Google {
         google.first("11/dataStreams$", 99, ok(json!({"dataStreams": [{"name": "properties/11/dataStreams/111", "displayName": "Web", "webStreamData": {"measurementId": "G-SHOP"}}]})));
         google
             .on("keyEvents$", ok(json!({"keyEvents": [{"name": "properties/11/keyEvents/5", "eventName": "order"}]})));
-        let dimensions = "date yearMonth country itemName source sessionSource sessionMedium customUser:tier"
+        let dimensions =
+            "date dateHour yearMonth isoYearIsoWeek country itemName eventName source sessionSource sessionMedium \
+                          sessionCampaignName customUser:tier"
+                .split(' ')
+                .map(|name| json!({"apiName": name}));
+        let metrics = "sessions totalUsers activeUsers engagedSessions bounceRate screenPageViews keyEvents:order \
+                       eventCount advertiserAdCost advertiserAdClicks advertiserAdCostPerClick active28DayUsers \
+                       organicGoogleSearchClicks"
             .split(' ')
             .map(|name| json!({"apiName": name}));
-        let metrics = "sessions totalUsers activeUsers engagedSessions bounceRate screenPageViews keyEvents:order"
-            .split(' ')
-            .map(|name| json!({"apiName": name}));
-        let metrics = metrics.chain([json!({"apiName": "totalRevenue", "type": "TYPE_CURRENCY"})]);
+        let metrics = metrics.chain([
+            json!({"apiName": "totalRevenue", "type": "TYPE_CURRENCY"}),
+            json!({"apiName": "keyEvents:Bread sold"}),
+        ]);
         google.on(
             "metadata$",
             ok(json!({"dimensions": dimensions.collect::<Value>(), "metrics": metrics.collect::<Value>()})),
