@@ -67,13 +67,15 @@ pub struct Named {
     pub name: String,
 }
 
-/// How a property's traffic is also that of others.
+/// How a target's traffic is also that of others.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Overlap {
     /// It is a part of the property with this id.
     PartOf(String),
     /// It gathers several properties.
     RollUp,
+    /// It is one of several filtered views of its property's traffic.
+    View,
 }
 
 /// What bears on a node's figures, and is neither listed nor stored.

@@ -45,6 +45,8 @@ pub struct Abilities {
     pub most_metrics: usize,
     /// Whether it applies a request's metric filter, order and limit itself, to save sending rows.
     pub narrows: bool,
+    /// Whether a property's profiles are views of the same traffic, rather than parts of it.
+    pub profiles_overlap: bool,
     /// Whether listing every profile takes a call for each property.
     pub lists_profiles_singly: bool,
 }
@@ -59,6 +61,7 @@ impl Abilities {
             most_dimensions: usize::MAX,
             most_metrics: usize::MAX,
             narrows: false,
+            profiles_overlap: true,
             lists_profiles_singly: false,
         }
     }

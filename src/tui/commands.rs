@@ -38,7 +38,7 @@ commands! {
         Later "later" "]" "Step the range forward",
         Grain "grain" "T" "Hour, day, week, month or year",
         Compare "compare" "c" "Compare: previous period, year, off",
-        CompareWith "compare-with" "" "Compare with the same weekdays, or any range",
+        CompareWith "compare_with" "" "Compare with the same weekdays, or any range",
         Delta "delta" "" "Show the difference beside the change, or not",
         Pivot "pivot" "p" "Pivot a dimension into columns",
         Calculate "calculate" "=" "Add a calculated metric",

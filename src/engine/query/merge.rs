@@ -27,7 +27,9 @@ pub fn merge(parts: &[Reply<Part>], targets: Targets) -> Option<Part> {
     let currencies = currencies(parts);
     let mut table = stack(parts.iter().map(|part| (&part.node, &part.value.answer.table)), currencies);
     table.drop_totals();
-    if targets == Targets::All {
+    if has_views_of_one_property(parts) {
+        table.note(Notice::Aside("Profiles of one property may share traffic, so there is no total over them".into()));
+    } else if targets == Targets::All {
         add_totals(&mut table, parts, currencies);
     }
     if currencies == Currencies::Mixed {
@@ -56,12 +58,20 @@ fn currencies(parts: &[Reply<Part>]) -> Currencies {
     if has_money && differ { Currencies::Mixed } else { Currencies::One }
 }
 
+/// `parts` are in order of their paths, so a property's profiles stand together.
+fn has_views_of_one_property(parts: &[Reply<Part>]) -> bool {
+    let property = |part: &Reply<Part>| part.node.ancestor(Level::Property.depth());
+    parts
+        .windows(2)
+        .any(|pair| pair[0].value.overlap == Some(Overlap::View) && property(&pair[0]) == property(&pair[1]))
+}
+
 /// Whether a target's traffic is, or may be, that of the others too.
 fn is_counted_elsewhere(part: &Reply<Part>, parts: &[Reply<Part>]) -> bool {
     match &part.value.overlap {
         Some(Overlap::PartOf(parent)) => parts.iter().any(|other| other.node.id_at(Level::Property) == Some(parent)),
         Some(Overlap::RollUp) => parts.iter().any(|other| other.value.overlap.is_none()),
-        None => false,
+        Some(Overlap::View) | None => false,
     }
 }
 
@@ -164,5 +174,6 @@ mod tests {
         assert_eq!(total(&parts, Targets::All), 11.0);
         assert_eq!(total(&parts[1..], Targets::All), 5.0);
         assert!(total(&parts, Targets::Some).is_nan());
+        assert!(total(&[10.0, 4.0].map(|views| part("11", views, Some(Overlap::View))), Targets::All).is_nan());
     }
 }

@@ -26,7 +26,7 @@ use crate::{
     },
     error::Result,
     job::Job,
-    model::{Node, Query},
+    model::{Node, Overlap, Query},
 };
 
 /// How often a `~all` query shows what it has so far.
@@ -106,7 +106,8 @@ impl Engine {
             has_empty_rows: plan.has_empty_rows,
             query: plan.query,
         };
-        Ok(Part { answer, proof: rows.proof, companions, overlap: subject.target.node.facts.overlap })
+        let overlap = subject.target.node.facts.overlap.or(self.abilities().profiles_overlap.then_some(Overlap::View));
+        Ok(Part { answer, proof: rows.proof, companions, overlap })
     }
 }
 

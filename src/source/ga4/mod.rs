@@ -70,6 +70,7 @@ impl Source for Ga4 {
             most_dimensions: rules::MOST_DIMENSIONS,
             most_metrics: 10,
             narrows: true,
+            profiles_overlap: false,
             lists_profiles_singly: true,
         }
     }

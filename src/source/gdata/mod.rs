@@ -132,6 +132,7 @@ impl Source for Gdata {
             most_dimensions: 7,
             most_metrics: 10,
             narrows: true,
+            profiles_overlap: true,
             lists_profiles_singly: false,
         }
     }

@@ -149,7 +149,8 @@ impl Picture<'_> {
                 for (n, (x1, y1)) in (0..=last).filter_map(|n| Some((n, at(n)?))) {
                     // A missing value breaks the line.
                     let (x2, y2) = at(n + 1).unwrap_or((x1, y1));
-                    if trace.dotted {
+                    let is_partial = trace.points[n..].iter().take(2).any(|point| point.partial);
+                    if trace.dotted || is_partial {
                         let steps = (usize::from(plot.width) / (last + 1)).max(1);
                         let dots: Vec<_> = (0..steps)
                             .map(|step| step as f64 / steps as f64)
@@ -194,9 +195,17 @@ impl Picture<'_> {
         }
         frame.render_widget(Line::styled(String::from_iter(rule), DIM), ticks);
         let count = (width / 18).clamp(1, last.max(1));
-        for n in (0..=count).map(|n| n * last / count) {
+        // From the right, so that the last period is always named.
+        let mut free_until = width + 1;
+        for n in (0..=count).rev().map(|n| n * last / count) {
             let label = period_label(trends.grain, trends.periods[n]);
-            let x = x_of(n).saturating_sub(label.len() / 2).min(width.saturating_sub(label.len())) as u16;
+            let x = x_of(n).saturating_sub(label.len() / 2).min(width.saturating_sub(label.len()));
+            let first_label_width = if n > 0 && n < last { label.len() + 1 } else { 0 };
+            if x + label.len() >= free_until || x < first_label_width {
+                continue;
+            }
+            free_until = x;
+            let x = x as u16;
             frame.render_widget(
                 Line::styled(label, DIM),
                 Rect { x: dates.x + x, width: dates.width.saturating_sub(x), ..dates },
