@@ -6,10 +6,9 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use crate::{
-    disk,
     error::{Error, Result},
-    home::Home,
     model::SourceKind,
+    system::{disk, home::Home},
 };
 
 const VERSION: u32 = 1;

@@ -8,22 +8,16 @@ mod auth;
 mod cli;
 mod config;
 mod cost;
-mod decode;
-mod disk;
 mod engine;
 mod error;
 mod export;
-mod home;
-mod job;
 mod model;
-mod net;
 mod remote;
 mod report;
 mod source;
-mod sqlite;
+mod system;
 #[cfg(test)]
 mod testing;
-mod text;
 mod tui;
 
 pub use cli::run;

@@ -13,7 +13,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     model::{DatePart, Dimension, Grain, Notice, Span, Table, TimeField},
-    text::grouped,
+    system::text::grouped,
 };
 
 /// The most rows that a filled table may have: about a gigabyte.

@@ -7,7 +7,7 @@ use chrono::{Datelike, Days, NaiveDate};
 
 use crate::{
     model::{Compare, DateRange, Grain, Notice, Shift},
-    text::count,
+    system::text::count,
 };
 
 const DAYS_IN_A_YEAR: f64 = 365.25;

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     model::{DatePart, DateRange, Grain, Notice, Span, Table, TimeField},
-    text::some_of,
+    system::text::some_of,
 };
 
 /// Each piece costs a request. Only odd mixes of calendar dimensions need more.

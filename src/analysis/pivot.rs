@@ -7,7 +7,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     model::{Facet, MISSING, Metric, PartialPeriod, Rollup, Table, Total},
-    text::grouped,
+    system::text::grouped,
 };
 
 const MOST_COLUMNS: usize = 16_000;

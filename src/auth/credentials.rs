@@ -9,9 +9,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::{
-    disk,
     error::{Error, Kind, Result},
-    home,
+    system::{disk, home},
 };
 
 /// Text that must not be shown. It has no `Display`, and its `Debug` hides it.

@@ -12,7 +12,7 @@ use serde_json::json;
 use super::credentials::{Credentials, Impersonation, Secret, ServiceAccount};
 use crate::{
     error::{Error, Result},
-    net::Http,
+    system::net::Http,
 };
 
 /// The one scope that gander asks for. It covers every read and allows no write.

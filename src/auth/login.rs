@@ -19,8 +19,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    job::blocking,
-    net::Http,
+    system::{job::blocking, net::Http},
 };
 
 const PATIENCE: Duration = Duration::from_secs(15 * 60);
@@ -77,7 +76,7 @@ impl Login {
 
     /// Opens the consent page, unless this is a remote shell, where the user's browser is elsewhere.
     pub fn open_browser(&self) {
-        if crate::home::variable("SSH_CONNECTION").is_none() {
+        if crate::system::home::variable("SSH_CONNECTION").is_none() {
             let _ = open::that_detached(self.link.as_str());
         }
     }

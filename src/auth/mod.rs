@@ -20,10 +20,12 @@ use self::{
 };
 use crate::{
     error::{Error, Kind, Result},
-    home::{self, Home},
-    job::blocking,
-    net::Http,
-    text,
+    system::{
+        home::{self, Home},
+        job::blocking,
+        net::Http,
+        text,
+    },
 };
 
 /// Where the credentials in use come from.

@@ -11,8 +11,8 @@ use std::{
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    disk::{self, Access},
     error::{Error, Result},
+    system::disk::{self, Access},
 };
 
 /// How long a keyring gets to show that it is there.

@@ -10,11 +10,13 @@ use super::{
     secrets::{self, Storage},
 };
 use crate::{
-    disk::{self, Access},
     error::{Error, Kind, Result},
-    home::Home,
-    net::{Endpoint, Http},
-    text,
+    system::{
+        disk::{self, Access},
+        home::Home,
+        net::{Endpoint, Http},
+        text,
+    },
 };
 
 /// Of the list, and of the secrets that it points to.

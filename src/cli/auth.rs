@@ -8,9 +8,8 @@ use super::{Context, output::print};
 use crate::{
     auth::{Client, Login},
     error::{Error, Result},
-    job::Freshness,
     model::{Level, Node, SourceKind},
-    text,
+    system::{job::Freshness, text},
 };
 
 #[derive(Debug, Subcommand)]

@@ -10,7 +10,7 @@ use crate::{
     export::{self, Format, Options, Sheet},
     model::{Notice, Query, Table},
     report::Library,
-    text,
+    system::text,
     tui::Start,
 };
 

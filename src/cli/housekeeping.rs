@@ -3,7 +3,7 @@
 use clap::{CommandFactory, Subcommand};
 
 use super::{Cli, Context, OutputArgs, output::print};
-use crate::{config, disk, error::Result, model::Table, remote::Cache, source::demo::Demo, tui};
+use crate::{config, error::Result, model::Table, remote::Cache, source::demo::Demo, system::disk, tui};
 
 #[derive(Debug, Subcommand)]
 pub enum Command {

@@ -8,7 +8,7 @@ use super::{Context, output::print};
 use crate::{
     error::{Error, Result},
     source::local::{Input, Settings},
-    text::{count, grouped},
+    system::text::{count, grouped},
 };
 
 #[derive(Debug, Args)]

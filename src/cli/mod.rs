@@ -21,9 +21,11 @@ use crate::{
     config::{Config, Palette},
     engine::{Engine, Setup},
     error::{Error, Kind, Result},
-    home::{self, Home},
-    job::{Freshness, Job},
     model::{Clock, SourceKind, parse_day},
+    system::{
+        home::{self, Home},
+        job::{Freshness, Job},
+    },
     tui::{self, Start},
 };
 

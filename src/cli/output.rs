@@ -12,13 +12,15 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Context;
 use crate::{
-    disk::{self, Access},
     engine::{Answer, Detail},
     error::{Error, Kind, Result},
     export::{self, Format, Options, Sheet},
-    job::{Freshness, Job, Progress},
     model::{Notice, Table},
-    text,
+    system::{
+        disk::{self, Access},
+        job::{Freshness, Job, Progress},
+        text,
+    },
 };
 
 /// Standard error: notices, errors and, on a terminal, a progress bar.

@@ -10,10 +10,10 @@ use super::{
     query::{self, QueryArgs},
 };
 use crate::{
-    disk::{self, Access},
     error::{Error, Result},
     model::{Level, Query, Table},
     report::{Library, Report, View, snippet},
+    system::disk::{self, Access},
 };
 
 #[derive(Debug, Subcommand)]

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::{COST, Keys};
-use crate::{model::Table, text};
+use crate::{model::Table, system::text};
 
 /// What an upload with no campaign is filed under. It stands for every campaign of its source and medium.
 pub(super) const NOT_SET: &str = "(not set)";

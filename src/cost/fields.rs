@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::{
     error::{Error, Result},
     model::{Catalog, Field, Grain, Request, Supply},
-    text,
+    system::text,
 };
 
 const CATEGORY: &str = "Ad spend";

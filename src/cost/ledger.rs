@@ -10,7 +10,7 @@ use crate::{
     error::{Error, Result},
     model::{DateRange, Level, Node, SourceKind, Table, Target, parse_day},
     source::file::numbers::can_mean,
-    sqlite, text,
+    system::{sqlite, text},
 };
 
 const VERSION: u32 = 1;

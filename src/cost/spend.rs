@@ -18,7 +18,7 @@ use crate::{
         Coverage, DateRange, Dimension, Field, Grain, MISSING, Metric, Notice, Request, Rollup, Table, Total, Unit,
         parse_day,
     },
-    text,
+    system::text,
 };
 
 /// Source, medium, campaign, term, content and campaign id.

@@ -5,9 +5,7 @@ use std::{collections::BTreeMap, path::Path};
 use chrono::NaiveDate;
 
 use crate::{
-    disk,
     error::{Error, Faults, Result},
-    job::Job,
     model::{DateRange, Grain},
     source::file::{
         self, Content, Reading,
@@ -19,7 +17,11 @@ use crate::{
         records::{self, Place},
         words,
     },
-    text::{self, same_name},
+    system::{
+        disk,
+        job::Job,
+        text::{self, same_name},
+    },
 };
 
 const STRICT_BYTES: u64 = 5 << 20;

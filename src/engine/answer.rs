@@ -3,7 +3,7 @@
 use crate::{
     analysis::{self, Trends},
     model::{DateRange, Query, Sort, Table},
-    text,
+    system::text,
 };
 
 /// How much an answer is to hold.

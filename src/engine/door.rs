@@ -9,9 +9,9 @@ use super::subject::Subject;
 use crate::{
     cost::{self, Ledger},
     error::{Error, Result},
-    job::Job,
     model::{Clock, DateRange, Level, Node, RangeSpec, Segment, SourceKind, Target},
     source::{Abilities, Listing, Source, Timeline},
+    system::job::Job,
 };
 
 /// Answers questions from one source. Cloning is cheap.

@@ -8,9 +8,9 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    job::Job,
     model::{Node, Notice},
     source::PROPERTIES_AT_ONCE,
+    system::job::Job,
 };
 
 /// What one target answered.

@@ -8,9 +8,7 @@ use crate::{
     config::Config,
     cost::Ledger,
     error::{Error, Result},
-    home::{self, Home},
     model::{Clock, SourceKind},
-    net::{Endpoint, Http},
     remote::{Cache, Remote},
     source::{
         Source,
@@ -19,6 +17,10 @@ use crate::{
         ga4::{self, Ga4},
         gdata::{self, Gdata},
         local::Local,
+    },
+    system::{
+        home::{self, Home},
+        net::{Endpoint, Http},
     },
 };
 

@@ -5,10 +5,12 @@ use serde::{Deserialize, Serialize};
 use super::door::Engine;
 use crate::{
     error::{Error, Result},
-    job::{Freshness, Job},
     model::{Level, Node, Path},
     source::Listing,
-    text::{self, same_name},
+    system::{
+        job::{Freshness, Job},
+        text::{self, same_name},
+    },
 };
 
 /// Up to this many properties, all are searched for a profile's name.

@@ -17,12 +17,12 @@ use super::{
 use crate::{
     analysis,
     error::{Error, Result},
-    job::Job,
     model::{
         Catalog, Clock, Field, Grain, Level, Node, Query, Request, Role, Rollup, Segment, Sort, SourceKind, Table,
         Target, Unit,
     },
     source::{Abilities, Listing, Source},
+    system::job::Job,
 };
 
 /// `views` adds up, `users` are distinct, and `rate` is the share of visits that bounced. `sessions` are the visits.

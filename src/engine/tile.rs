@@ -9,9 +9,9 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    job::Job,
     model::Query,
     report::Library,
+    system::job::Job,
 };
 
 /// What a dashboard's reports have in common.

@@ -7,7 +7,7 @@ use crate::{
     analysis::Trends,
     error::Result,
     model::{Facet, PartialPeriod, Table},
-    text::{self, Align},
+    system::text::{self, Align},
 };
 
 const GAP: &str = "  ";

@@ -10,9 +10,9 @@ use std::{io::Write, path::Path};
 
 use crate::{
     analysis::Trends,
-    disk::{self, Access},
     error::{Error, Result},
     model::{Cell, Table, plain},
+    system::disk::{self, Access},
 };
 
 /// An output format.

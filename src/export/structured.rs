@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::Spelled;
-use crate::{error::Result, model::Table, text};
+use crate::{error::Result, model::Table, system::text};
 
 /// A string that is valid in both JSON and YAML, and holds no raw control character.
 fn quoted(text: &str) -> String {

@@ -8,7 +8,7 @@ use super::Sheet;
 use crate::{
     error::{Error, Result},
     model::{Grain, Metric, Rollup, Table, Unit},
-    text::{self, grouped},
+    system::text::{self, grouped},
 };
 
 /// A worksheet's limits. One row goes to the header.

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::{Alias, Field, old_names};
 use crate::{
     error::{Error, Result},
-    text::{self, same_name},
+    system::text::{self, same_name},
 };
 
 /// Every dimension and metric that a target can be asked for.

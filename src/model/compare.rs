@@ -5,7 +5,7 @@ use std::{fmt, str::FromStr};
 use super::range::RangeSpec;
 use crate::{
     error::{Error, Result},
-    text,
+    system::text,
 };
 
 /// The choice of an earlier period. `R` is a range: as typed, or as days.

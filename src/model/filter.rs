@@ -7,7 +7,8 @@ use std::{fmt, str::FromStr};
 
 use regex::{Regex, RegexBuilder};
 
-use crate::error::{Error, Result, SyntaxError};
+use super::SyntaxError;
+use crate::error::{Error, Result};
 
 /// How a term compares a field with its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

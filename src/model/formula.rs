@@ -4,7 +4,8 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::error::{Error, Result, SyntaxError};
+use super::SyntaxError;
+use crate::error::{Error, Result};
 
 /// A binary operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

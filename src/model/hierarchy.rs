@@ -256,8 +256,9 @@ pub struct Segment {
 impl Segment {
     /// The segment that `given` names by id or name, or defines as a filter.
     pub fn choose(given: &str, known: &[Self]) -> Result<Self> {
-        let is_named =
-            |s: &&Self| s.id == given || s.id == format!("gaid::{given}") || crate::text::same_name(&s.name, given);
+        let is_named = |s: &&Self| {
+            s.id == given || s.id == format!("gaid::{given}") || crate::system::text::same_name(&s.name, given)
+        };
         if let Some(segment) = known.iter().find(is_named) {
             return Ok(segment.clone());
         }
@@ -265,7 +266,7 @@ impl Segment {
             given.strip_prefix("dynamic::").or(given.strip_prefix("sessions::condition::")).unwrap_or(given);
         if definition == given && super::Operator::find_in(given).is_none() {
             let names = known.iter().map(|segment| segment.name.as_str());
-            return Err(Error::input(format!("there is no segment `{given}`")).advise(crate::text::suggest(
+            return Err(Error::input(format!("there is no segment `{given}`")).advise(crate::system::text::suggest(
                 given,
                 names,
                 "`gander segments` lists them.",

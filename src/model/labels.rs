@@ -56,7 +56,7 @@ impl Labels {
     /// For each code, the place of its label in natural order.
     pub fn ranks(&self) -> Vec<u32> {
         let mut sorted: Vec<u32> = (0..self.len() as u32).collect();
-        sorted.sort_unstable_by(|&a, &b| crate::text::natural_order(self.get(a), self.get(b)));
+        sorted.sort_unstable_by(|&a, &b| crate::system::text::natural_order(self.get(a), self.get(b)));
         let mut ranks = vec![0; sorted.len()];
         (0..).zip(sorted).for_each(|(rank, code)| ranks[code as usize] = rank);
         ranks

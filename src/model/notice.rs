@@ -6,7 +6,7 @@ use chrono::{DateTime, NaiveDate, NaiveDateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::{DateRange, Grain, PartialPeriod, Quota};
-use crate::text::{count, grouped, some_of};
+use crate::system::text::{count, grouped, some_of};
 
 /// A remark that travels with a table. Analysis reads them too: they decide when an absent row is a zero.
 ///

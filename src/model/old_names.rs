@@ -1,7 +1,7 @@
 //! Universal Analytics names and their nearest GA4 fields, from `assets/old-names.tsv`.
 
 use super::Alias;
-use crate::text;
+use crate::system::text;
 
 /// A Universal Analytics field and what became of it.
 pub struct OldName {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Grain, midnight};
 use crate::{
     error::{Error, Result},
-    text,
+    system::text,
 };
 
 /// What time it is, unless `--as-of` says otherwise.

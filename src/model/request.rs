@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use chrono::NaiveDate;
 
-use super::{Catalog, DatePart, DateRange, Dimension, Field, Filter, Metric, Operator, Sort, Table, Term, TimeField};
-use crate::error::{Result, SyntaxError};
+use super::{
+    Catalog, DatePart, DateRange, Dimension, Field, Filter, Metric, Operator, Sort, SyntaxError, Table, Term, TimeField,
+};
+use crate::error::Result;
 
 /// One plain report. The reply has these dimensions and metrics in this order, named by their ids.
 #[derive(Clone, Debug)]

@@ -13,9 +13,11 @@ use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
-    disk::{self, Access},
     error::Result,
-    home::Home,
+    system::{
+        disk::{self, Access},
+        home::Home,
+    },
 };
 
 /// Ends in the format version, which goes up whenever a cached type changes.

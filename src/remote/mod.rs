@@ -22,9 +22,11 @@ use self::{cache::Entry, pace::Pace, refusal::Retry};
 use crate::{
     auth::Authorizer,
     error::{Error, Kind, Result},
-    job::{Freshness, Job, Progress, blocking},
-    net::Http,
-    text,
+    system::{
+        job::{Freshness, Job, Progress, blocking},
+        net::Http,
+        text,
+    },
 };
 
 /// How long listings and catalogs are kept, and reports whose days may still change.

@@ -6,9 +6,11 @@ use serde::{Deserialize, Serialize};
 use super::{Call, Fetched, Remote};
 use crate::{
     error::{Error, Result},
-    job::{Freshness, Job},
     model::{Notice, Table},
-    text::grouped,
+    system::{
+        job::{Freshness, Job},
+        text::grouped,
+    },
 };
 
 /// A full page is tens of megabytes until it is parsed, so more at once would cost more memory than it saves time.

@@ -10,10 +10,12 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{Dashboard, Report, VERSION};
 use crate::{
-    disk::{self, Access},
     error::{Error, Result},
-    home::Home,
-    text,
+    system::{
+        disk::{self, Access},
+        home::Home,
+        text,
+    },
 };
 
 #[derive(Deserialize)]

@@ -14,8 +14,8 @@ use chrono::{Days, NaiveDate, TimeDelta};
 
 use crate::{
     error::{Error, Result},
-    job::Job,
     model::{Catalog, Clock, DateRange, Level, Node, Notice, Query, Request, Segment, SourceKind, Table, Target},
+    system::job::Job,
 };
 
 /// How many properties are asked at the same time.

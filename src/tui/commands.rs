@@ -4,7 +4,7 @@ use std::fmt;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use crate::{config::Config, error::Result, text};
+use crate::{config::Config, error::Result, system::text};
 
 /// One command.
 #[derive(Debug)]

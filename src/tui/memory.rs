@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    disk::{self, Access},
     engine::Selection,
     error::{Error, Result},
-    home::Home,
     model::{Query, SourceKind},
     report::View,
+    system::{
+        disk::{self, Access},
+        home::Home,
+    },
 };
 
 const VERSION: u32 = 1;

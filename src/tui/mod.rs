@@ -31,10 +31,10 @@ use self::{
 use crate::{
     engine::{Engine, Setup},
     error::Result,
-    job::Freshness,
     model::{Query, SourceKind},
     report::Dashboard,
     source::file::{Opening, Workbook},
+    system::job::Freshness,
 };
 
 /// How often the spinner turns while something is under way.

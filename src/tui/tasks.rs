@@ -5,7 +5,7 @@ use std::{collections::HashMap, sync::mpsc::Sender};
 use tokio::{runtime::Handle, task::AbortHandle};
 
 use super::app::App;
-use crate::job::{Freshness, Job, Progress};
+use crate::system::job::{Freshness, Job, Progress};
 
 /// A change to the explorer's state, made on its own thread.
 pub type Update = Box<dyn FnOnce(&mut App) + Send>;

@@ -17,10 +17,12 @@ use super::{
 use crate::{
     config::Config,
     engine::Setup,
-    home::Home,
-    job::{Freshness, Job},
     model::{Clock, Query},
     source::file::Opening,
+    system::{
+        home::Home,
+        job::{Freshness, Job},
+    },
 };
 
 const TRAFFIC: &str = "Date,Source,Country,Views,Revenue (EUR)\n2025-03-01,google,Canada,40,12.5\n2025-03-02,google,Canada,55,0\n\

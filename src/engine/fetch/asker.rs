@@ -4,8 +4,8 @@ use chrono::{NaiveDateTime, TimeDelta};
 
 use crate::{
     engine::{door::Engine, subject::Subject},
-    job::Job,
     source::Timeline,
+    system::job::Job,
 };
 
 /// One engine, asking one subject, at one moment.

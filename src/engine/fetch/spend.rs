@@ -5,8 +5,8 @@ use crate::{
     analysis::{Evidence, matching_rows, outer_join, regroup},
     cost::{self, Campaigns, Keys},
     error::{Error, Result},
-    job::blocking,
     model::{Field, Metric, Notice, Request, Supply, Table, Total},
+    system::job::blocking,
 };
 
 /// One request's join.

@@ -5,8 +5,8 @@ use crate::{
     analysis,
     engine::{door::Engine, fetch::Asker, subject::Subject},
     error::Result,
-    job::Job,
     model::{Query, Supply},
+    system::job::Job,
 };
 
 const MOST_VALUES: usize = 1000;

@@ -9,7 +9,7 @@ use crate::{
     engine::fetch::{self, Asker},
     model::{Field, Filter, Notice, Operator, Request, Supply, Table, Term},
     source::Timeline,
-    text::{same_name, some_of},
+    system::text::{same_name, some_of},
 };
 
 /// Each term costs a request.

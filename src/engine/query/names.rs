@@ -7,7 +7,7 @@ use crate::{
     cost,
     error::{Error, Result},
     model::{Arithmetic, Calc, Catalog, Field, Formula, Notice, Role, Rollup, Step, Supply, Unit},
-    text::same_name,
+    system::text::same_name,
 };
 
 /// Resolves one query's names, and gathers what they need.

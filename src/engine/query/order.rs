@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::{
     error::{Error, Result},
     model::{Catalog, Facet, Field, Level, Query, Request, Sort},
-    text::{self, same_name},
+    system::text::{self, same_name},
 };
 
 /// A column of the result, as far as the query alone tells.

@@ -19,7 +19,7 @@ use crate::{
         TimeField,
     },
     source::{Abilities, Timeline},
-    text::same_name,
+    system::text::same_name,
 };
 
 /// How one query is answered on one target.

@@ -6,7 +6,7 @@ use super::{plan::Plan, rows::Rows};
 use crate::{
     model::{DateRange, Facet, Grain, Notice, Rollup, Table, Total, midnight},
     source::Timeline,
-    text::count,
+    system::text::count,
 };
 
 /// Users and sessions are estimates at Google, so rows may exceed their total by this share for no reason.

@@ -25,8 +25,8 @@ use crate::{
         targets::{Selection, nothing_in},
     },
     error::Result,
-    job::Job,
     model::{Node, Overlap, Query},
+    system::job::Job,
 };
 
 /// How often a `~all` query shows what it has so far.

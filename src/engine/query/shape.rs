@@ -6,7 +6,7 @@ use crate::{
     engine::answer::{Answer, Detail},
     error::Result,
     model::{Notice, Overlap, Sort, Table},
-    text::same_name,
+    system::text::same_name,
 };
 
 /// One target's share of an answer, or all targets' together.

@@ -3,7 +3,7 @@
 use crate::{
     analysis::{self, Trends},
     model::{Notice, Table},
-    text::grouped,
+    system::text::grouped,
 };
 
 /// Keeps `count` series, ranked by their figures for the whole range. With no calendar dimension, each row is a

@@ -20,10 +20,12 @@ use super::{
 use crate::{
     cost::{Ledger, Operation, Upload},
     error::{Error, Result},
-    home::Home,
-    job::{Job, blocking},
     model::{Catalog, Clock, DateRange, Grain, Level, Node, Notice, Request, Segment, SourceKind, Table, Target},
-    text,
+    system::{
+        home::Home,
+        job::{Job, blocking},
+        text,
+    },
 };
 
 /// Goes up whenever the generated traffic changes, so that old days are not mixed with new.

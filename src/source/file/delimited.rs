@@ -8,8 +8,8 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    job::Job,
     model::Dimension,
+    system::job::Job,
 };
 
 /// The separator that splits most of the first lines, and splits them most evenly.

@@ -4,7 +4,7 @@ use super::{about::About, dates, numbers, words};
 use crate::{
     error::{Error, Result},
     model::{DateRange, Dimension, Labels},
-    text,
+    system::text,
 };
 
 pub const MOST_COLUMNS: usize = 16_384;

@@ -31,12 +31,14 @@ pub use self::sheet::Sheet;
 use self::{conventions::Conventions, dates::DateOrder, grid::Grid, numbers::DecimalMark};
 use super::{Abilities, Listing, Source, Timeline, below, gdata, no_segments};
 use crate::{
-    decode, disk,
     error::{Error, Result},
-    job::{Job, blocking},
     model::{Catalog, Level, Node, Notice, Query, Request, Segment, SourceKind, Table, Target, split_list},
     remote::{Page, Refusal},
-    text::{self, same_name},
+    system::{
+        decode, disk,
+        job::{Job, blocking},
+        text::{self, same_name},
+    },
 };
 
 const MOST_BYTES: u64 = 2 << 30;

@@ -54,7 +54,7 @@ impl Sheet {
     pub fn title(&self) -> String {
         let [dimensions, metrics] = [0..self.table.dimensions.len(), self.table.dimensions.len()..self.table.columns()]
             .map(|columns| {
-                crate::text::some_of(&columns.map(|n| self.table.label(n).to_owned()).collect::<Vec<_>>(), 2)
+                crate::system::text::some_of(&columns.map(|n| self.table.label(n).to_owned()).collect::<Vec<_>>(), 2)
             });
         if dimensions.is_empty() || metrics.is_empty() {
             dimensions + &metrics
@@ -98,7 +98,7 @@ impl Sheet {
         let guessed = request.metrics.iter().filter(|field| self.guessed.contains(&field.id));
         let names: Vec<String> = guessed.map(|field| format!("`{}`", field.id)).collect();
         (!names.is_empty()).then(|| {
-            let names = crate::text::some_of(&names, 3);
+            let names = crate::system::text::some_of(&names, 3);
             Notice::remark(format!(
                 "Rows of {names} are added up. If they count users or sessions, the sum is too high"
             ))

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::{model::Grain, text};
+use crate::{model::Grain, system::text};
 
 /// What a heading suggests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

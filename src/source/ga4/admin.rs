@@ -7,10 +7,10 @@ use serde_json::Value;
 
 use crate::{
     error::{Error, Result},
-    job::{Freshness, Job},
     model::{Facts, Level, Node, Notice, Overlap},
     remote::{Call, Remote},
     source::{Listing, PROPERTIES_AT_ONCE, below},
+    system::job::{Freshness, Job},
 };
 
 /// 200,000 items, which no account has: past it, the server is going round in circles.

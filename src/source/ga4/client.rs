@@ -9,10 +9,10 @@ use serde_json::{Value, json};
 use super::{admin, ask, catalog::Metadata, reply};
 use crate::{
     error::{Error, Kind, Result},
-    job::Job,
     model::{Clock, Level, Node, Notice, Request, Table, Target},
     remote::{Call, Remote},
     source::{conform, provisional},
+    system::job::Job,
 };
 
 /// The most rows that Google puts on a page.

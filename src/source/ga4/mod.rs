@@ -23,9 +23,9 @@ use self::client::Client;
 use super::{Abilities, Listing, Source, Timeline, no_segments};
 use crate::{
     error::Result,
-    job::Job,
     model::{Catalog, Clock, Level, Node, Notice, Query, Request, Segment, SourceKind, Table, Target},
     remote::{Dialect, Refusal, Remote},
+    system::job::Job,
 };
 
 /// How GA4 words its errors.

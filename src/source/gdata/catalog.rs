@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use crate::{
     model::{Alias, Catalog, Field, Grain, Role, Rollup, Unit, old_names},
-    text,
+    system::text,
 };
 
 /// How many goals, custom dimensions and custom metrics there are.

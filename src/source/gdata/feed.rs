@@ -13,10 +13,10 @@ use quick_xml::{
 
 use super::{catalog::metric_role, management::Entry};
 use crate::{
-    disk::line_at,
     error::{Error, Result},
     model::{DateRange, Dimension, Field, MISSING, Metric, Notice, Role, Segment, Table, parse_day},
     remote::{Page, Refusal},
+    system::disk::line_at,
 };
 
 /// The deepest real feed has five levels.

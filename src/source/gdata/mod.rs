@@ -18,11 +18,10 @@ pub use self::{
 };
 use super::{Abilities, Listing, Source, Timeline};
 use crate::{
-    decode,
     error::{Error, Result},
-    job::Job,
     model::{Catalog, Clock, Field, Filter, Level, Node, Request, Segment, SourceKind, Table, Target},
     remote::{Call, Dialect, Remote},
+    system::{decode, job::Job},
 };
 
 const PAGE_SIZE: usize = 10_000;
@@ -209,7 +208,11 @@ impl Source for Gdata {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{auth::Authorizer, home::Home, net::Http, remote::Cache};
+    use crate::{
+        auth::Authorizer,
+        remote::Cache,
+        system::{home::Home, net::Http},
+    };
 
     #[test]
     fn googles_own_endpoint_is_explained_and_not_asked() {

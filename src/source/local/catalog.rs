@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     model::{Alias, Catalog, Field, Grain, old_names},
-    text,
+    system::text,
 };
 
 /// The catalog, with each field's value as `assets/local-fields.tsv` writes it.

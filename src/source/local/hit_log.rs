@@ -9,7 +9,7 @@ use super::{
     import::Parsed,
     settings::{MetricType, Settings},
 };
-use crate::text;
+use crate::system::text;
 
 const HIT_TYPES: [(&str, &str); 8] = [
     ("pageview", "page_view"),

@@ -18,11 +18,9 @@ use super::{
     store::{ANONYMOUS, Property, Store},
 };
 use crate::{
-    decode,
     error::{Error, Faults, Result},
-    job::Job,
     source::file::display_name,
-    text,
+    system::{decode, job::Job, text},
 };
 
 /// Records are parsed side by side, in batches of this many bytes.

@@ -34,9 +34,11 @@ pub use self::{
 use super::{Abilities, Listing, Source, below};
 use crate::{
     error::{Error, Result},
-    job::{Job, blocking},
     model::{Catalog, DateRange, Filter, Level, MISSING, Node, Notice, Request, Segment, SourceKind, Table, Target},
-    text::{self, same_name},
+    system::{
+        job::{Job, blocking},
+        text::{self, same_name},
+    },
 };
 
 const DEFAULT_ACCOUNT: &str = "Local";

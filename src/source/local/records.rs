@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use crate::decode;
+use crate::system::decode;
 
 /// The largest real event is some tens of kilobytes.
 const LONGEST: usize = 4 << 20;

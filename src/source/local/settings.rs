@@ -8,10 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use super::hit::SLOTS;
 use crate::{
-    disk,
     error::{Error, Result},
     model::{Node, Segment, portable_regex},
-    text::{self, same_name},
+    system::{
+        disk,
+        text::{self, same_name},
+    },
 };
 
 const VERSION: u32 = 1;

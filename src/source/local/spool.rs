@@ -99,7 +99,7 @@ impl Spool {
             if self.runs.len() == MOST_RUNS {
                 run = merge(self.runs.drain(..).chain([run]).collect())?;
             }
-            crate::disk::create_folder(&self.folder)?;
+            crate::system::disk::create_folder(&self.folder)?;
             let mut out = BufWriter::with_capacity(1 << 18, tempfile::tempfile_in(&self.folder)?);
             run.try_for_each(|spooled| spooled?.write(&mut out))?;
             let mut file = out.into_inner().map_err(io::IntoInnerError::into_error)?;

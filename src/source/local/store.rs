@@ -19,9 +19,8 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    job::Job,
     model::DateRange,
-    sqlite,
+    system::{job::Job, sqlite},
 };
 
 const VERSION: u32 = 1;

@@ -5,8 +5,8 @@ use std::{sync::Arc, time::Duration};
 use crate::{
     engine::{Answer, Detail, Engine, Selection},
     error::Result,
-    job::{Freshness, Job},
     model::{Notice, Query, SourceKind},
+    system::job::{Freshness, Job},
     tui::{
         app::{App, Question},
         memory::Visit,

@@ -5,8 +5,8 @@ use std::{cell::RefCell, rc::Rc};
 use super::moved;
 use crate::{
     engine::Selection,
-    job::Job,
     model::{Level, Node, Query, SourceKind},
+    system::job::Job,
     tui::{
         app::{App, Pane, Question},
         commands::Command,

@@ -4,9 +4,9 @@ use futures_util::future::join_all;
 
 use crate::{
     engine::{Detail, Tiling},
-    job::{Freshness, Job},
     model::Query,
     report::Dashboard,
+    system::job::{Freshness, Job},
     tui::{
         app::{App, Pane, Question},
         commands::Command,
@@ -109,7 +109,7 @@ impl App {
                 app.open_dashboard(dashboard, page);
             }),
             Command::Save => {
-                let (reports, name) = (reports.clone(), crate::text::slug(&board.dashboard.name));
+                let (reports, name) = (reports.clone(), crate::system::text::slug(&board.dashboard.name));
                 let save = move |app: &App, name: &str| {
                     app.library.dashboards.save(&Dashboard::new(name, reports.clone()), true)
                 };

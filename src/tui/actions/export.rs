@@ -9,9 +9,8 @@ use std::{
 use crate::{
     engine::Answer,
     export::{self, Format, Options, Sheet},
-    job::blocking,
     model::{Query, RangeSpec, SourceKind},
-    text,
+    system::{job::blocking, text},
     tui::{
         app::{App, Request},
         dialog::{Item, Offer, Prompt},

@@ -7,8 +7,8 @@ use std::{
 
 use crate::{
     error::Result,
-    job::Job,
     model::{Calc, Catalog, Field, Formula, Query},
+    system::job::Job,
     tui::{
         app::App,
         dialog::{Item, Offer, Prompt, fuzzy},

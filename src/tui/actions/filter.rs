@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use crate::{
     engine::Subject,
-    error::SyntaxError,
-    job::Job,
-    model::{Field, Filter, Operator, Role, Rollup, Unit, escape},
+    model::{Field, Filter, Operator, Role, Rollup, SyntaxError, Unit, escape},
+    system::job::Job,
     tui::{
         app::App,
         dialog::{Item, Offer, Prompt, fuzzy},

@@ -5,10 +5,9 @@ use std::sync::Arc;
 use super::moved;
 use crate::{
     engine::Selection,
-    job::blocking,
     model::{DateRange, Facet, Grain, Level, Node, Operator, RangeSpec, Sort, Term},
     report::View,
-    text,
+    system::{job::blocking, text},
     tui::{
         app::{App, Question},
         commands::Command,

@@ -2,9 +2,9 @@
 
 use super::export::{expand, path_completions};
 use crate::{
-    disk::{self, Access},
     model::Query,
     report::Report,
+    system::disk::{self, Access},
     tui::{
         app::{App, Pane, Question},
         dialog::{Item, Pager, Prompt},
@@ -92,7 +92,7 @@ impl App {
         if query.is_blank() || self.question.live {
             return self.say("There is no query to save");
         }
-        let suggestion = crate::text::slug(&[&query.metrics[..], &query.dimensions].concat().join(" "));
+        let suggestion = crate::system::text::slug(&[&query.metrics[..], &query.dimensions].concat().join(" "));
         self.name_report("Save as a report", &suggestion, move |app, name| {
             let mut report = Report::new(name, query.clone());
             report.view = Some(view);

@@ -5,13 +5,15 @@ use crate::{
     auth::{Client, Login},
     engine::{Engine, Selection},
     error::{Ambiguity, Error, Kind, Result},
-    job::{Job, blocking},
     model::{Compare, Node, Query, SourceKind},
     source::{
         demo::Demo,
         file::{Opening, Reading, Workbook, dates::DateOrder, numbers::DecimalMark},
     },
-    text,
+    system::{
+        job::{Job, blocking},
+        text,
+    },
     tui::{
         Start,
         app::{App, Pane, Question, Request},

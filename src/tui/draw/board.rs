@@ -10,7 +10,7 @@ use super::{chart::Picture, frame_of, inside, lines, result::error_lines};
 use crate::{
     engine::Answer,
     model::{Facet, Notice},
-    text,
+    system::text,
     tui::{
         app::{App, Pane},
         commands::Command,

@@ -15,7 +15,7 @@ use crate::{
     analysis::{Point, Trends},
     engine::Answer,
     model::{Facet, Grain, Metric, PartialPeriod, Unit},
-    text::{self, Align},
+    system::text::{self, Align},
     tui::theme::{BOLD, DIM, SELECTED, Theme},
 };
 

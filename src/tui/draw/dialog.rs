@@ -10,7 +10,7 @@ use ratatui::{
 
 use super::{frame_of, inside, lines, scroll_to, wrap};
 use crate::{
-    text::{self, Align},
+    system::text::{self, Align},
     tui::{
         dialog::{Dialog, Item, Pager, Prompt},
         theme::{BOLD, DIM, SELECTED, Theme, UNDERLINED},

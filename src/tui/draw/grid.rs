@@ -19,7 +19,7 @@ use crate::{
     engine::Answer,
     export::sparkline,
     model::{DateRange, Facet, Notice, Rollup, Table, Unit},
-    text::{self, Align},
+    system::text::{self, Align},
     tui::{
         app::{App, Pane},
         theme::{BOLD, DIM, SELECTED, Theme, UNDERLINED},

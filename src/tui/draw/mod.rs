@@ -1,6 +1,6 @@
 //! Drawing. It reads the state and does no I/O; all that it changes is how far things are scrolled.
 //!
-//! Every piece of data passes through [`crate::text`] on its way to the screen, so none can drive the terminal.
+//! Every piece of data passes through [`crate::system::text`] on its way to the screen, so none can drive the terminal.
 
 mod board;
 mod chart;
@@ -24,7 +24,7 @@ use super::{
     app::{App, Areas, Pane},
     theme::{BOLD, DIM, Theme},
 };
-use crate::{export::sparkline, text};
+use crate::{export::sparkline, system::text};
 
 /// Below this width the tree is shown only while it has the focus.
 const WIDTH_FOR_TREE: u16 = 72;

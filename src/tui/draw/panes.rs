@@ -11,7 +11,7 @@ use ratatui::{
 use super::{frame_of, inside, lines, scroll_to, wrap};
 use crate::{
     model::{Node, SourceKind},
-    text::{self, Align},
+    system::text::{self, Align},
     tui::{
         actions::chips::Chip,
         app::{App, Pane},

@@ -13,7 +13,7 @@ use crate::{
     error::Error,
     model::{Notice, PartialPeriod, SourceKind},
     report::View,
-    text,
+    system::text,
     tui::{
         app::{App, Pane},
         commands::Command,

@@ -8,7 +8,7 @@ use ratatui::{
 
 use crate::{
     model::{Notice, SourceKind},
-    text,
+    system::text,
     tui::{
         app::{App, Pane},
         commands::Command,

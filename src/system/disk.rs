@@ -8,10 +8,8 @@ use std::{
 
 use serde::de::DeserializeOwned;
 
-use crate::{
-    decode,
-    error::{Error, Kind, Result},
-};
+use super::decode;
+use crate::error::{Error, Kind, Result};
 
 /// Who may read a new file.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -22,7 +22,7 @@ impl From<rusqlite::Error> for Error {
 /// It is kept in write-ahead mode, so that readers go on while a writer works and a killed writer leaves no trace.
 pub fn open(path: &Path, version: u32, schema: &str) -> Result<Connection> {
     if let Some(folder) = path.parent() {
-        crate::disk::create_folder(folder)?;
+        super::disk::create_folder(folder)?;
     }
     let prepare = || -> rusqlite::Result<(Connection, u32)> {
         let mut connection = Connection::open(path)?;

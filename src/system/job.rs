@@ -33,7 +33,7 @@ impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Step { what, done: 0, total: 0 } => f.write_str(what),
-            Self::Step { what, done, total: 0 } => write!(f, "{what}: {}", crate::text::grouped(done)),
+            Self::Step { what, done, total: 0 } => write!(f, "{what}: {}", super::text::grouped(done)),
             Self::Step { what, done, total } => write!(f, "{what}: {}%", (100 * done / total).min(100)),
             Self::Retrying { reason, after } => {
                 write!(f, "Trying again in {:.0} s: {reason}", after.as_secs_f32().ceil())

@@ -1,0 +1,9 @@
+//! This machine: its folders, files, databases, network, encodings and terminal text. Nothing here knows analytics.
+
+pub mod decode;
+pub mod disk;
+pub mod home;
+pub mod job;
+pub mod net;
+pub mod sqlite;
+pub mod text;
