@@ -4,7 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use futures_util::{StreamExt, stream::FuturesUnordered};
-use ring::{digest, rand::SystemRandom};
+use ring::digest;
 use tokio::{
     io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader},
     net::{TcpListener, TcpStream},
@@ -16,6 +16,7 @@ use super::{
     SCOPE, SignIns,
     credentials::{Client, User},
     grant,
+    random::random_text,
 };
 use crate::{
     error::{Error, Result},
@@ -24,13 +25,6 @@ use crate::{
 
 const PATIENCE: Duration = Duration::from_secs(15 * 60);
 const AGAIN: &str = "Run `gander auth login` again.";
-
-/// 256 unguessable bits, as 43 characters that are safe in a URL or a file name.
-pub(super) fn random_text() -> Result<String> {
-    let bytes = ring::rand::generate::<[u8; 32]>(&SystemRandom::new())
-        .map_err(|_| Error::other("the system has no random numbers"))?;
-    Ok(URL_SAFE_NO_PAD.encode(bytes.expose()))
-}
 
 /// A sign-in that is waiting for the user's consent.
 pub struct Login {

@@ -3,6 +3,7 @@
 mod credentials;
 mod grant;
 mod login;
+mod random;
 mod secrets;
 mod sign_ins;
 

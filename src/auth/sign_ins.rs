@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     credentials::{Client, User},
-    grant, login,
+    grant, random,
     secrets::{self, Storage},
 };
 use crate::{
@@ -98,7 +98,7 @@ impl SignIns {
 
     /// Keeps `user` as the default sign-in, and says where its secret went.
     pub(super) fn add(&self, name: &str, user: &User) -> Result<String> {
-        let (earlier, id) = (self.named(name).ok(), login::random_text()?);
+        let (earlier, id) = (self.named(name).ok(), random::random_text()?);
         let storage = secrets::store(&self.folder, &id, serde_json::to_string(user).map_err(Error::other)?)?;
         let place = match storage {
             Storage::Keyring => "Its secret is in the system's keyring.".into(),

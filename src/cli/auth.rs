@@ -4,7 +4,7 @@ use std::{io, path::PathBuf};
 
 use clap::Subcommand;
 
-use super::{Context, output::print};
+use super::{context::Context, output::print};
 use crate::{
     auth::{Client, Login},
     error::{Error, Result},

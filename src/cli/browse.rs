@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::{Context, OutputArgs};
+use super::{context::Context, output::OutputArgs};
 use crate::{
     error::Result,
     model::{Field, Node, Segment, Table},

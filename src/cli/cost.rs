@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
-use super::{Context, OutputArgs};
+use super::{context::Context, output::OutputArgs};
 use crate::{
     cost::{Mapping, Operation, Upload},
     error::Result,

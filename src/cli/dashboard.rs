@@ -3,7 +3,7 @@
 use clap::Args;
 use futures_util::future::join_all;
 
-use super::{Context, OutputArgs};
+use super::{context::Context, output::OutputArgs};
 use crate::{
     engine::{Answer, Tiling},
     error::{Error, Kind, Result},

@@ -2,7 +2,10 @@
 
 use clap::{CommandFactory, Subcommand};
 
-use super::{Cli, Context, OutputArgs, output::print};
+use super::{
+    context::Context,
+    output::{OutputArgs, print},
+};
 use crate::{config, error::Result, model::Table, remote::Cache, source::demo::Demo, system::disk, tui};
 
 #[derive(Debug, Subcommand)]
@@ -34,7 +37,8 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, cx: &Context) -> Result<()> {
+    /// `interface` describes the whole command line, for completions and the manual page.
+    pub fn run(self, interface: fn() -> clap::Command, cx: &Context) -> Result<()> {
         let (home, mut text) = (&cx.setup.home, Vec::new());
         match self {
             Self::Cache { .. } => Cache::new(home).clear().and_then(|()| disk::remove_folder(&Demo::root(home))),
@@ -58,11 +62,11 @@ impl Command {
             }
             Self::Config => print(config::SAMPLE),
             Self::Completions { shell } => {
-                clap_complete::generate(shell, &mut Cli::command(), "gander", &mut text);
+                clap_complete::generate(shell, &mut interface(), "gander", &mut text);
                 print(text)
             }
             Self::Man => {
-                clap_mangen::Man::new(Cli::command()).render(&mut text)?;
+                clap_mangen::Man::new(interface()).render(&mut text)?;
                 print(text)
             }
         }

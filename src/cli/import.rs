@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Context, output::print};
+use super::{context::Context, output::print};
 use crate::{
     error::{Error, Result},
     source::local::{Input, Settings},

@@ -2,6 +2,8 @@
 
 mod auth;
 mod browse;
+mod console;
+mod context;
 mod cost;
 mod dashboard;
 mod housekeeping;
@@ -14,9 +16,9 @@ mod report;
 use std::{process::ExitCode, time::Duration};
 
 use chrono::NaiveDate;
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
-use self::output::{Console, OutputArgs};
+use self::{console::Console, context::Context, output::OutputArgs};
 use crate::{
     config::{Config, Palette},
     engine::{Engine, Setup},
@@ -132,37 +134,6 @@ enum Command {
     Housekeeping(housekeeping::Command),
 }
 
-/// What every subcommand works with.
-struct Context {
-    setup: Setup,
-    /// The source that a flag or the configuration names.
-    chosen: Option<SourceKind>,
-    job: Job,
-    console: Console,
-    runtime: tokio::runtime::Handle,
-}
-
-impl Context {
-    /// Never the demo unless it is asked for: a script that has lost its credentials must fail.
-    fn kind(&self) -> SourceKind {
-        self.chosen.unwrap_or_default()
-    }
-
-    fn engine(&self) -> Result<Engine> {
-        self.setup.engine(self.kind())
-    }
-
-    fn wait<T>(&self, work: impl Future<Output = T>) -> T {
-        let done = self.runtime.block_on(work);
-        self.console.end_progress();
-        done
-    }
-
-    fn explore(&self, start: Start) -> Result<()> {
-        tui::run(self.setup.clone(), self.runtime.clone(), self.job.freshness, start)
-    }
-}
-
 fn dispatch(cli: Cli, console: &Console, runtime: tokio::runtime::Handle) -> Result<()> {
     let (global, home) = (cli.global, Home::locate()?);
     let mut config = match cli.command {
@@ -199,7 +170,7 @@ fn dispatch(cli: Cli, console: &Console, runtime: tokio::runtime::Handle) -> Res
         Some(Command::Cost(command)) => command.run(cx),
         Some(Command::Snippet(command)) => command.run(cx),
         Some(Command::Auth(command)) => command.run(cx),
-        Some(Command::Housekeeping(command)) => command.run(cx),
+        Some(Command::Housekeeping(command)) => command.run(Cli::command, cx),
     }
 }
 
@@ -231,8 +202,6 @@ pub fn run() -> ExitCode {
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     fn check_examples(command: &clap::Command) {

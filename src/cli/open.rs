@@ -4,7 +4,7 @@ use std::{num::NonZero, path::PathBuf};
 
 use clap::Args;
 
-use super::{Context, OutputArgs, query::QueryArgs};
+use super::{context::Context, output::OutputArgs, query::QueryArgs};
 use crate::{
     engine::Selection,
     error::{Kind, Result},

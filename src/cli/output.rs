@@ -1,4 +1,4 @@
-//! Where a command's table goes, and how it talks to the user meanwhile.
+//! Where a command's table goes.
 
 use std::{
     fmt::Display,
@@ -10,7 +10,7 @@ use std::{
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Context;
+use super::context::Context;
 use crate::{
     engine::{Answer, Detail},
     error::{Error, Kind, Result},
@@ -22,49 +22,6 @@ use crate::{
         text,
     },
 };
-
-/// Standard error: notices, errors and, on a terminal, a progress bar.
-#[derive(Clone, Default)]
-pub struct Console {
-    bar: Arc<Mutex<Option<ProgressBar>>>,
-}
-
-impl Console {
-    pub fn say(&self, message: impl Display) {
-        self.end_progress();
-        let _ = writeln!(io::stderr(), "{}", text::visible_except(&message.to_string(), |c| c == '\n'));
-    }
-
-    /// Says every notice that is more than routine.
-    pub fn note<'a>(&self, notices: impl IntoIterator<Item = &'a Notice>) {
-        notices
-            .into_iter()
-            .filter(|notice| !notice.is_routine())
-            .for_each(|notice| self.say(format_args!("note: {notice}")));
-    }
-
-    pub fn end_progress(&self) {
-        self.bar.lock().unwrap_or_else(PoisonError::into_inner).take().inspect(|bar| bar.finish_and_clear());
-    }
-
-    pub fn job(&self, freshness: Freshness) -> Job {
-        let console = self.clone();
-        Job::new(freshness, move |progress| match progress {
-            Progress::Retrying { .. } => console.say(format_args!("note: {progress}")),
-            Progress::Step { what, done, total } => {
-                let style = || {
-                    ProgressStyle::with_template("{msg} {bar:30} {percent}%")
-                        .unwrap_or_else(|_| ProgressStyle::default_bar())
-                };
-                let mut bar = console.bar.lock().unwrap_or_else(PoisonError::into_inner);
-                let bar = bar.get_or_insert_with(|| ProgressBar::new(total).with_style(style()));
-                bar.set_length(total.max(done));
-                bar.set_position(done);
-                bar.set_message(what);
-            }
-        })
-    }
-}
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Output")]

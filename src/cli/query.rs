@@ -4,7 +4,7 @@ use std::num::NonZero;
 
 use clap::Args;
 
-use super::{Context, OutputArgs};
+use super::{context::Context, output::OutputArgs};
 use crate::{
     engine::Engine,
     error::{Error, Result},

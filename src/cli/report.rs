@@ -5,8 +5,8 @@ use std::{num::NonZero, path::PathBuf};
 use clap::{Args, Subcommand};
 
 use super::{
-    Context, OutputArgs,
-    output::print,
+    context::Context,
+    output::{OutputArgs, print},
     query::{self, QueryArgs},
 };
 use crate::{

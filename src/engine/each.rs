@@ -51,7 +51,7 @@ impl Engine {
                     gathered.replies.insert(place, Reply { node, value });
                 }
                 Err(error) => {
-                    gathered.failures.push(Notice::failed(&node, &error));
+                    gathered.failures.push(node.failed(&error));
                     errors.push(error.within(node.name()));
                 }
             }

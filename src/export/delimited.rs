@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use csv::{ByteRecord, QuoteStyle, WriterBuilder};
 
-use super::{Options, Spelled};
+use super::{Options, spelled::Spelled};
 use crate::{
     error::{Error, Result},
     model::Table,

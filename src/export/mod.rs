@@ -2,12 +2,15 @@
 
 mod aligned;
 mod delimited;
+mod sheet;
 pub mod sparkline;
+mod spelled;
 mod structured;
 mod xlsx;
 
 use std::{io::Write, path::Path};
 
+pub use self::sheet::{Options, Sheet};
 use crate::{
     analysis::Trends,
     error::{Error, Result},
@@ -51,32 +54,6 @@ impl Format {
     }
 }
 
-/// Choices that only some formats heed.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
-    /// Leaves text that looks like a formula unguarded, in CSV and TSV.
-    pub raw: bool,
-    /// Starts CSV and TSV with a byte-order mark, which Excel needs to see UTF-8.
-    pub bom: bool,
-    /// The terminal's width, for the aligned table.
-    pub width: Option<usize>,
-    pub ascii: bool,
-}
-
-/// A table, with what some formats show beside it.
-pub struct Sheet<'a> {
-    pub table: &'a Table,
-    pub trends: Option<&'a Trends>,
-    /// Labelled lines on what was asked, for a workbook's second sheet.
-    pub about: Vec<(&'static str, String)>,
-}
-
-impl<'a> Sheet<'a> {
-    pub fn plain(table: &'a Table) -> Self {
-        Self { table, trends: None, about: Vec::new() }
-    }
-}
-
 pub fn write(sheet: &Sheet, format: Format, options: Options, out: &mut (dyn Write + Send)) -> Result<()> {
     match format {
         Format::Table => aligned::write(sheet, options, out),
@@ -96,37 +73,11 @@ pub fn save(sheet: &Sheet, path: &Path, format: Format, options: Options) -> Res
     disk::replace(path, Access::Usual, |out| write(sheet, format, options, out))
 }
 
-/// A table's cells as one format spells them. Each distinct label is escaped once, however many rows it is in.
-struct Spelled<'a> {
-    table: &'a Table,
-    labels: Vec<Vec<String>>,
-    missing: &'static str,
-    number: String,
-}
-
-impl<'a> Spelled<'a> {
-    fn new(table: &'a Table, missing: &'static str, escape: impl Fn(&str) -> String) -> Self {
-        let labels = table.dimensions.iter().map(|column| column.labels.iter().map(&escape).collect()).collect();
-        Self { table, labels, missing, number: String::new() }
-    }
-
-    fn get(&mut self, row: usize, column: usize) -> &str {
-        if let Some(labels) = self.labels.get(column) {
-            return &labels[self.table.dimensions[column].codes[row] as usize];
-        }
-        self.number.clear();
-        if let Cell::Number(value) = self.table.cell(row, column) {
-            plain(value, &mut self.number);
-        }
-        if self.number.is_empty() { self.missing } else { &self.number }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::{
-        model::{Metric, Rollup, Unit},
+        model::{Metric, Rollup, Table, Unit},
         testing::written,
     };
 

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::Spelled;
+use super::spelled::Spelled;
 use crate::{error::Result, model::Table, system::text};
 
 /// A string that is valid in both JSON and YAML, and holds no raw control character.

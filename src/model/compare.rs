@@ -1,12 +1,46 @@
-//! What a range can be set against.
+//! What a range can be set against, and the columns that come of it.
 
 use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Serialize};
 
 use super::range::RangeSpec;
 use crate::{
     error::{Error, Result},
     system::text,
 };
+
+/// Which of a compared metric's columns one is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Facet {
+    Value,
+    Previous,
+    /// As a fraction of the previous value.
+    Change,
+    /// The difference, in the metric's own unit.
+    Delta,
+}
+
+impl Facet {
+    /// In the order of their columns.
+    pub const ALL: [Self; 4] = [Self::Value, Self::Previous, Self::Change, Self::Delta];
+
+    /// What its heading adds to the metric's.
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Value => "",
+            Self::Previous => "_previous",
+            Self::Change => "_change",
+            Self::Delta => "_delta",
+        }
+    }
+
+    /// A heading as the metric's name and the facet that its ending stands for.
+    pub fn split(heading: &str) -> (&str, Self) {
+        let ending = |&facet: &Self| Some((heading.strip_suffix(facet.suffix())?, facet));
+        Self::ALL[1..].iter().find_map(ending).unwrap_or((heading, Self::Value))
+    }
+}
 
 /// The choice of an earlier period. `R` is a range: as typed, or as days.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

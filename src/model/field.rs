@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Formula, Grain, TimeField, Unit};
+use super::{Alias, Formula, Grain, TimeField, Unit};
 
 /// What adding a metric over rows gives, which also decides what an absent row means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -62,20 +62,6 @@ pub enum Supply {
     Assembled,
     /// The engine joins it on from the cost ledger, and the source never sees it.
     Ledger,
-}
-
-/// Another name for a field. One that starts with `ga:` is what the field was called in Universal Analytics.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Alias {
-    pub name: String,
-    /// How the field differs from what the name used to mean, where it does.
-    pub difference: Option<String>,
-}
-
-impl Alias {
-    pub fn exact(name: impl Into<String>) -> Self {
-        Self { name: name.into(), difference: None }
-    }
 }
 
 /// One entry of a catalog.

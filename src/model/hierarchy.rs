@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
-use super::{DateRange, Grain, Table};
+use super::{DateRange, Grain, Notice, Table};
 use crate::error::{Error, Result};
 
 /// Where data comes from.
@@ -154,6 +154,11 @@ impl Node {
     /// `Acme › acme.example › Web`.
     pub fn trail(&self) -> String {
         self.lineage.iter().map(|named| named.name.as_str()).collect::<Vec<_>>().join(" › ")
+    }
+
+    /// Says that it gave `error` where others gave an answer.
+    pub fn failed(&self, error: &Error) -> Notice {
+        Notice::Failed { target: format!("{} ({})", self.name(), self.id()), cause: error.in_full() }
     }
 
     /// The ids and names of the lineage, by column name.

@@ -14,28 +14,31 @@ mod query;
 mod quota;
 mod range;
 mod request;
+mod sort;
 mod syntax;
 mod table;
 mod time;
 mod unit;
 
 pub use catalog::Catalog;
-pub use compare::Compare;
-pub use field::{Alias, Field, Role, Rollup, Supply};
+pub use compare::{Compare, Facet};
+pub use field::{Field, Role, Rollup, Supply};
 pub use filter::{Filter, Operator, Term, Test, escape, portable_regex};
 pub use formula::{Arithmetic, Formula, Step};
 pub use hierarchy::{Facts, Level, Node, Overlap, Path, Segment, SourceKind, Target};
 pub use labels::Labels;
 pub use notice::{Coverage, Notice};
+pub use old_names::Alias;
 pub use partial::{PartialPeriod, PartialRows};
-pub use query::{Calc, Query, Sort, split_list};
+pub use query::{Calc, Query, split_list};
 pub use quota::{Allowance, Quota};
 pub use range::{Clock, DateRange, RangeSpec, Shift, Span, parse_day};
 pub use request::Request;
+pub use sort::Sort;
 pub use syntax::SyntaxError;
-pub use table::{Cell, Dimension, Facet, MISSING, Metric, Table};
+pub use table::{Cell, Dimension, Metric, Table};
 pub use time::{DatePart, Grain, TimeField, midnight};
-pub use unit::{Total, Unit, plain};
+pub use unit::{MISSING, Total, Unit, plain};
 
 /// Makes a type that has `Display` and `FromStr` serialize as its text.
 macro_rules! serde_as_text {

@@ -81,10 +81,6 @@ impl Notice {
         Self::Remark(text.to_string())
     }
 
-    pub fn failed(target: &super::Node, error: &crate::error::Error) -> Self {
-        Self::Failed { target: format!("{} ({})", target.name(), target.id()), cause: error.in_full() }
-    }
-
     /// The notice that was written as `text`, for a workbook that is opened again.
     pub fn read(text: &str) -> Self {
         let list = |lead: &str| text.strip_prefix(lead).into_iter().flat_map(|items| items.split(", "));

@@ -1,7 +1,22 @@
 //! Universal Analytics names and their nearest GA4 fields, from `assets/old-names.tsv`.
 
-use super::Alias;
+use serde::{Deserialize, Serialize};
+
 use crate::system::text;
+
+/// Another name for a field. One that starts with `ga:` is what the field was called in Universal Analytics.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Alias {
+    pub name: String,
+    /// How the field differs from what the name used to mean, where it does.
+    pub difference: Option<String>,
+}
+
+impl Alias {
+    pub fn exact(name: impl Into<String>) -> Self {
+        Self { name: name.into(), difference: None }
+    }
+}
 
 /// A Universal Analytics field and what became of it.
 pub struct OldName {

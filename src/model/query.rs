@@ -4,34 +4,12 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Compare, Facet, Filter, Formula, Level, RangeSpec, escape, filter::pieces};
+use super::{Compare, Facet, Filter, Formula, Level, RangeSpec, Sort, escape, filter::pieces};
 use crate::error::{Error, Result};
 
 /// The items of a comma list. `\,` is a comma within one.
 pub fn split_list(text: &str) -> Vec<String> {
     pieces(text).iter().map(|piece| piece.text.trim().to_owned()).filter(|item| !item.is_empty()).collect()
-}
-
-/// One key of an ordering. `F` is the field.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Sort<F = String> {
-    pub field: F,
-    pub descending: bool,
-}
-
-impl FromStr for Sort {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let field = text.strip_prefix(['-', '+']).unwrap_or(text).to_owned();
-        Ok(Self { field, descending: text.starts_with('-') })
-    }
-}
-
-impl fmt::Display for Sort {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", if self.descending { "-" } else { "" }, self.field)
-    }
 }
 
 /// A calculated metric: `NAME=FORMULA`.

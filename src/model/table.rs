@@ -5,10 +5,7 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
-use super::{Field, Grain, Labels, Notice, PartialRows, Role, Rollup, TimeField, Unit};
-
-/// A metric's cell that has no value. Test for it with `is_nan`.
-pub const MISSING: f64 = f64::NAN;
+use super::{Facet, Field, Grain, Labels, MISSING, Notice, PartialRows, Role, Rollup, Sort, TimeField, Unit};
 
 /// A column of text. Periods are text too, spelled by [`Grain::label`], so that `(other)` can stand among them.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -78,38 +75,6 @@ impl Dimension {
     pub fn take(&self, rows: &[u32]) -> Self {
         let (name, label, labels) = (self.name.clone(), self.label.clone(), self.labels.clone());
         Self { name, label, time: self.time, labels, codes: gather(&self.codes, rows) }
-    }
-}
-
-/// Which of a compared metric's columns one is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Facet {
-    Value,
-    Previous,
-    /// As a fraction of the previous value.
-    Change,
-    /// The difference, in the metric's own unit.
-    Delta,
-}
-
-impl Facet {
-    /// In the order of their columns.
-    pub const ALL: [Self; 4] = [Self::Value, Self::Previous, Self::Change, Self::Delta];
-
-    /// What its heading adds to the metric's.
-    pub fn suffix(self) -> &'static str {
-        match self {
-            Self::Value => "",
-            Self::Previous => "_previous",
-            Self::Change => "_change",
-            Self::Delta => "_delta",
-        }
-    }
-
-    /// A heading as the metric's name and the facet that its ending stands for.
-    pub fn split(heading: &str) -> (&str, Self) {
-        let ending = |&facet: &Self| Some((heading.strip_suffix(facet.suffix())?, facet));
-        Self::ALL[1..].iter().find_map(ending).unwrap_or((heading, Self::Value))
     }
 }
 
@@ -327,9 +292,9 @@ impl Table {
     }
 
     /// The columns that `keys` name, where the table has them.
-    pub fn sort_keys(&self, keys: &[super::Sort]) -> Vec<super::Sort<usize>> {
-        let column = |key: &super::Sort| self.names().position(|name| name == key.field);
-        keys.iter().filter_map(|key| Some(super::Sort { field: column(key)?, descending: key.descending })).collect()
+    pub fn sort_keys(&self, keys: &[Sort]) -> Vec<Sort<usize>> {
+        let column = |key: &Sort| self.names().position(|name| name == key.field);
+        keys.iter().filter_map(|key| Some(Sort { field: column(key)?, descending: key.descending })).collect()
     }
 
     /// Adds a notice, unless it is there already. Of two about cache age or quota, the worse one stays.

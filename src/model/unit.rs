@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::system::text::grouped;
 
+/// A metric's cell that has no value. Test for it with `is_nan`.
+pub const MISSING: f64 = f64::NAN;
+
 /// How a metric's values are to be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Unit {
@@ -113,7 +116,7 @@ impl Total {
     pub fn value(self) -> f64 {
         let sum = self.sum + self.lost;
         match self.terms {
-            0 => super::MISSING,
+            0 => MISSING,
             1 => sum,
             _ if sum.fract() == 0.0 => sum,
             _ => format!("{sum:.14e}").parse().unwrap_or(sum),

@@ -3,7 +3,7 @@
 use futures_util::{StreamExt, stream};
 use serde::{Deserialize, Serialize};
 
-use super::{Call, Fetched, Remote};
+use super::connection::{Call, Fetched, Remote};
 use crate::{
     error::{Error, Result},
     model::{Notice, Table},

@@ -8,7 +8,7 @@ use std::{
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use super::{Dashboard, Report, VERSION};
+use super::definition::{Dashboard, Report, VERSION};
 use crate::{
     error::{Error, Result},
     system::{

@@ -116,7 +116,7 @@ pub async fn list(remote: &Remote, under: &Node, level: Level, job: &Job) -> Res
         match reply {
             Ok(nodes) => listing.nodes.extend(nodes),
             Err(error) => {
-                listing.notices.push(Notice::failed(&property, &error));
+                listing.notices.push(property.failed(&error));
                 first_error.get_or_insert(error);
             }
         }

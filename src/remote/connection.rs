@@ -1,0 +1,237 @@
+//! One request: from the cache if it may be, else sent with credentials, in turn, and again if that may help.
+
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex, PoisonError, Weak},
+    time::Instant,
+};
+
+use chrono::{DateTime, TimeDelta, Utc};
+use reqwest::Method;
+use serde::{Serialize, de::DeserializeOwned};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use url::Url;
+
+use super::{
+    cache::{Cache, Entry},
+    pace::Pace,
+    refusal::{Refusal, Retry},
+};
+use crate::{
+    auth::Authorizer,
+    error::{Error, Kind, Result},
+    system::{
+        job::{Freshness, Job, Progress, blocking},
+        net::Http,
+        text,
+    },
+};
+
+/// How long listings and catalogs are kept, and reports whose days may still change.
+pub const AN_HOUR: TimeDelta = TimeDelta::hours(1);
+/// Leads every cache key. Changing it would lose all the replies that users have stored.
+const KEY_PREFIX: &str = "0.1.0";
+const REQUESTS_PER_PROPERTY: usize = 4;
+/// The Admin API allows a user 600 calls a minute, some of which other tools may need.
+const LISTINGS_A_MINUTE: usize = 550;
+/// Ten server errors in an hour lock a project out of a property. After this many, none is retried…
+const ERRORS_BEFORE_CARE: usize = 5;
+/// …and after this many, nothing is sent.
+const ERRORS_BEFORE_REST: usize = 8;
+
+/// One request.
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub url: Url,
+    /// JSON, which makes it a POST.
+    pub body: Option<String>,
+    /// The property whose quota it draws on. A listing has none, and draws on the user's.
+    pub property: Option<String>,
+    /// How long its reply stays good. Zero keeps it out of the cache.
+    pub life: TimeDelta,
+    /// For a later page, when the first was fetched, so that the pages of different runs are never mixed.
+    pub run: Option<DateTime<Utc>>,
+}
+
+impl Call {
+    pub fn get(url: Url) -> Self {
+        Self { url, body: None, property: None, life: AN_HOUR, run: None }
+    }
+}
+
+/// A parsed reply, and where it came from.
+pub struct Fetched<T> {
+    pub value: T,
+    pub at: DateTime<Utc>,
+    pub cached: bool,
+    pub expired: bool,
+}
+
+/// Which protocol's error bodies to expect.
+#[derive(Clone, Copy)]
+pub struct Dialect {
+    pub refusal: fn(&[u8]) -> Option<Refusal>,
+    pub atom: bool,
+}
+
+/// Semaphores by name, each living only while someone holds or awaits it.
+#[derive(Default)]
+struct Lanes(Mutex<HashMap<String, Weak<Semaphore>>>);
+
+impl Lanes {
+    async fn enter(&self, name: &str, width: usize) -> Option<OwnedSemaphorePermit> {
+        let lane = {
+            let mut lanes = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            lanes.retain(|_, lane| lane.strong_count() > 0);
+            let lane = lanes.get(name).and_then(Weak::upgrade).unwrap_or_else(|| Arc::new(Semaphore::new(width)));
+            lanes.insert(name.to_owned(), Arc::downgrade(&lane));
+            lane
+        };
+        lane.acquire_owned().await.ok()
+    }
+}
+
+/// A connection to one of Google's APIs, as one identity.
+pub struct Remote {
+    pub http: Arc<Http>,
+    auth: Authorizer,
+    cache: Arc<Cache>,
+    dialect: Dialect,
+    lanes: Lanes,
+    listings: Pace,
+}
+
+impl Remote {
+    pub fn new(http: Arc<Http>, auth: Authorizer, cache: Cache, dialect: Dialect) -> Self {
+        Self {
+            http,
+            auth,
+            cache: Arc::new(cache),
+            dialect,
+            lanes: Lanes::default(),
+            listings: Pace::new(LISTINGS_A_MINUTE),
+        }
+    }
+
+    /// The reply to `call`, from the cache if `job` allows. `parse` runs off the async threads.
+    pub async fn fetch<T>(
+        &self,
+        call: Call,
+        job: &Job,
+        parse: impl FnOnce(Vec<u8>) -> Result<T> + Send + 'static,
+    ) -> Result<Fetched<T>>
+    where
+        T: Serialize + DeserializeOwned + Send + 'static,
+    {
+        let run = call.run.map(|at| at.to_rfc3339()).unwrap_or_default();
+        let body = call.body.as_deref().unwrap_or("");
+        let key = text::digest(&[KEY_PREFIX, self.auth.identity()?, call.url.as_str(), body, &run].map(str::as_bytes));
+        // Whoever asks the same thing second waits, and then finds it in the cache.
+        let _turn = if job.freshness == Freshness::Usual { self.lanes.enter(&key, 1).await } else { None };
+        if job.freshness != Freshness::Refresh && !call.life.is_zero() {
+            let (cache, key) = (self.cache.clone(), key.clone());
+            let entry = blocking(move || cache.get::<T>(&key)).await;
+            if let Some(entry) = entry.filter(|entry| job.freshness == Freshness::Offline || !entry.is_expired()) {
+                return Ok(Fetched { at: entry.at, cached: true, expired: entry.is_expired(), value: entry.value });
+            }
+        }
+        if job.freshness == Freshness::Offline {
+            return Err(Error::unavailable("that is not in the cache").advise("Run it once without --offline."));
+        }
+        let (body, cache, life) = (self.send(&call, job).await?, self.cache.clone(), call.life);
+        blocking(move || {
+            let value = parse(body).map_err(|error| {
+                Error::unavailable(format!("the reply cannot be read: {error}"))
+                    .advise("Try again, and check the endpoint.")
+            })?;
+            let entry = Entry::new(value, life);
+            if !life.is_zero() {
+                cache.put(&key, &entry);
+            }
+            Ok(Fetched { at: entry.at, cached: false, expired: false, value: entry.value })
+        })
+        .await
+    }
+
+    async fn send(&self, call: &Call, job: &Job) -> Result<Vec<u8>> {
+        let _lane = match &call.property {
+            Some(property) => self.lanes.enter(property, REQUESTS_PER_PROPERTY).await,
+            None => None,
+        };
+        let (mut failures, mut rejected_token) = (0, None);
+        loop {
+            if self.server_errors(call, false) >= ERRORS_BEFORE_REST {
+                return Err(Error::unavailable(format!(
+                    "Google failed {ERRORS_BEFORE_REST} times on this property within an hour"
+                ))
+                .advise("Ten failures would lock you out, so gander is waiting. Try later, or use --offline."));
+            }
+            if call.property.is_none() {
+                self.wait_for_listing_turn(job).await;
+            }
+            let (error, retry) = match self.auth.bearer(rejected_token.as_deref()).await {
+                Err(error) if error.kind == Kind::Unavailable => (error, Retry::Transient),
+                Err(error) => return Err(error),
+                Ok(token) => match self.attempt(call, &token).await {
+                    Ok(body) => return Ok(body),
+                    Err((_, Retry::NewToken)) if rejected_token.is_none() && self.auth.can_refresh() => {
+                        rejected_token = Some(token);
+                        continue;
+                    }
+                    Err(failure) => failure,
+                },
+            };
+            let too_many =
+                matches!(retry, Retry::ServerError { .. }) && self.server_errors(call, true) >= ERRORS_BEFORE_CARE;
+            let Some(after) = retry.pause(failures).filter(|_| !too_many) else { return Err(error) };
+            job.report(Progress::Retrying { reason: error.cause, after });
+            tokio::time::sleep(after).await;
+            failures += 1;
+        }
+    }
+
+    async fn wait_for_listing_turn(&self, job: &Job) {
+        let wait = self.listings.take_turn(Instant::now());
+        if !wait.is_zero() {
+            job.step("Waiting, to stay within Google's calls a minute", 0, 0);
+            tokio::time::sleep(wait).await;
+        }
+    }
+
+    async fn attempt(&self, call: &Call, token: &str) -> Result<Vec<u8>, (Error, Retry)> {
+        let method = if call.body.is_some() { Method::POST } else { Method::GET };
+        let mut request =
+            self.http.request(method, call.url.clone()).map_err(|error| (error, Retry::Never))?.bearer_auth(token);
+        if let Some(project) = self.auth.quota_project() {
+            request = request.header("x-goog-user-project", project);
+        }
+        if let Some(body) = &call.body {
+            request = request.header("content-type", "application/json").body(body.clone());
+        }
+        let lost = |error: Error| {
+            (error.clone(), if error.kind == Kind::Unavailable { Retry::Transient } else { Retry::Never })
+        };
+        let (status, body) = self.http.send(request).await.map_err(lost)?;
+        if status.is_success() {
+            return Ok(body);
+        }
+        let mut refusal = (self.dialect.refusal)(&body).unwrap_or_else(|| Refusal::unstructured(&body));
+        refusal.message = refusal.message.replace(token, "[token]");
+        Err(refusal.judge(status.as_u16(), &self.auth.who(), self.dialect.atom))
+    }
+
+    /// The server errors on the call's property in the last hour, by any process, after adding one if `add`.
+    fn server_errors(&self, call: &Call, add: bool) -> usize {
+        static COUNTING: Mutex<()> = Mutex::new(());
+        let Some(property) = &call.property else { return 0 };
+        let _alone = COUNTING.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = text::digest(&["server errors", self.http.endpoint.name(), property].map(str::as_bytes));
+        let mut times: Vec<DateTime<Utc>> = self.cache.get(&key).map_or_else(Vec::new, |entry| entry.value);
+        times.retain(|&at| Utc::now() - at < AN_HOUR);
+        if add {
+            times.push(Utc::now());
+            self.cache.put(&key, &Entry::new(&times, AN_HOUR));
+        }
+        times.len()
+    }
+}
