@@ -8,6 +8,7 @@ mod auth;
 mod cli;
 mod config;
 mod cost;
+mod demo;
 mod engine;
 mod error;
 mod export;
@@ -16,6 +17,7 @@ mod remote;
 mod report;
 mod source;
 mod system;
+mod tabular;
 #[cfg(test)]
 mod testing;
 mod tui;

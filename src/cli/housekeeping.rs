@@ -1,12 +1,12 @@
 //! `gander cache`, `history`, `paths`, `config`, `completions` and `man`.
 
-use clap::{CommandFactory, Subcommand};
+use clap::Subcommand;
 
 use super::{
     context::Context,
     output::{OutputArgs, print},
 };
-use crate::{config, error::Result, model::Table, remote::Cache, source::demo::Demo, system::disk, tui};
+use crate::{config, demo::Demo, error::Result, model::Table, remote::Cache, system::disk, tui};
 
 #[derive(Debug, Subcommand)]
 pub enum Command {

@@ -7,8 +7,9 @@ use clap::Args;
 use super::{context::Context, output::print};
 use crate::{
     error::{Error, Result},
-    source::local::{Input, Settings},
+    source::local::Settings,
     system::text::{count, grouped},
+    tabular::Input,
 };
 
 #[derive(Debug, Args)]

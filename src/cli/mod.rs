@@ -21,14 +21,14 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use self::{console::Console, context::Context, output::OutputArgs};
 use crate::{
     config::{Config, Palette},
-    engine::{Engine, Setup},
+    engine::Setup,
     error::{Error, Kind, Result},
     model::{Clock, SourceKind, parse_day},
     system::{
         home::{self, Home},
-        job::{Freshness, Job},
+        job::Freshness,
     },
-    tui::{self, Start},
+    tui::Start,
 };
 
 /// A terminal explorer for Google Analytics.

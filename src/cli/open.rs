@@ -9,7 +9,8 @@ use crate::{
     engine::Selection,
     error::{Kind, Result},
     model::Notice,
-    source::file::{Opening, Reading},
+    source::file::Opening,
+    tabular::Reading,
     tui::Start,
 };
 

@@ -1,14 +1,11 @@
 //! Where a command's table goes.
 
 use std::{
-    fmt::Display,
     io::{self, BufWriter, IsTerminal, Write},
     path::PathBuf,
-    sync::{Arc, Mutex, PoisonError},
 };
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
 
 use super::context::Context;
 use crate::{
@@ -18,7 +15,6 @@ use crate::{
     model::{Notice, Table},
     system::{
         disk::{self, Access},
-        job::{Freshness, Job, Progress},
         text,
     },
 };

@@ -9,8 +9,8 @@ use super::{Figures, Tags, Upload};
 use crate::{
     error::{Error, Result},
     model::{DateRange, Level, Node, SourceKind, Table, Target, parse_day},
-    source::file::numbers::can_mean,
     system::{sqlite, text},
+    tabular::numbers::can_mean,
 };
 
 const VERSION: u32 = 1;

@@ -7,8 +7,13 @@ use chrono::NaiveDate;
 use crate::{
     error::{Error, Faults, Result},
     model::{DateRange, Grain},
-    source::file::{
-        self, Content, Reading,
+    system::{
+        disk,
+        job::Job,
+        text::{self, same_name},
+    },
+    tabular::{
+        Content, Form, Input, MOST_BYTES, Reading, Tables,
         conventions::Conventions,
         dates::DateOrder,
         grid::Grid,
@@ -16,11 +21,6 @@ use crate::{
         periods,
         records::{self, Place},
         words,
-    },
-    system::{
-        disk,
-        job::Job,
-        text::{self, same_name},
     },
 };
 
@@ -106,10 +106,11 @@ type Places = [Option<usize>; COLUMNS.len()];
 impl Upload {
     /// Reads a file as `gander open` would, or if `strict` to the letter of the upload format.
     pub fn read(path: &Path, mapping: &Mapping, strict: bool) -> Result<Self> {
-        let bytes = if strict { disk::read(path, STRICT_BYTES)? } else { file::load(path)? };
-        let (name, digest) = (file::display_name(path), text::digest(&[&bytes]));
+        let input = Input::open(path)?;
+        let bytes = input.bytes(if strict { STRICT_BYTES } else { MOST_BYTES })?;
+        let digest = text::digest(&[&bytes]);
         let read = if strict { Self::strictly(bytes) } else { Self::leniently(bytes, mapping) };
-        Ok(Self { digest, file: name.clone(), ..read.map_err(|error| error.within(name))? })
+        Ok(Self { digest, file: input.name().to_owned(), ..read.map_err(|error| error.within(input.name()))? })
     }
 
     fn strictly(bytes: Vec<u8>) -> Result<Self> {
@@ -145,7 +146,7 @@ impl Upload {
     }
 
     fn leniently(bytes: Vec<u8>, mapping: &Mapping) -> Result<Self> {
-        let Content::Untyped { grids, by_program } = Content::read(bytes, &Job::default())?.0 else {
+        let Form::Tables(Tables { grids, by_program }) = Content::read(bytes, &Job::default())?.form else {
             return Err(Error::input("it is a saved Analytics report, not a cost file")
                 .advise("Download a report from the ad platform."));
         };

@@ -7,12 +7,12 @@ use crate::{
     auth::{Authorizer, SignIns},
     config::Config,
     cost::Ledger,
+    demo::Demo,
     error::{Error, Result},
     model::{Clock, SourceKind},
     remote::{Cache, Remote},
     source::{
         Source,
-        demo::Demo,
         file::Workbook,
         ga4::{self, Ga4},
         gdata::{self, Gdata},

@@ -12,9 +12,7 @@ use std::{io::Write, path::Path};
 
 pub use self::sheet::{Options, Sheet};
 use crate::{
-    analysis::Trends,
     error::{Error, Result},
-    model::{Cell, Table, plain},
     system::disk::{self, Access},
 };
 

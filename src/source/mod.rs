@@ -1,7 +1,6 @@
 //! Where rows come from. A source lists its hierarchy, gives its catalog and runs plain requests; it never fills
 //! a gap or formats a number.
 
-pub mod demo;
 pub mod file;
 pub mod ga4;
 pub mod gdata;
@@ -139,7 +138,7 @@ fn provisional(range: DateRange, target: &Target, clock: Clock) -> (Option<Notic
 }
 
 /// The nodes at `level` below `under`, out of all the nodes that a source has.
-fn below(nodes: impl IntoIterator<Item = Node>, under: &Node, level: Level) -> Listing {
+pub fn below(nodes: impl IntoIterator<Item = Node>, under: &Node, level: Level) -> Listing {
     nodes.into_iter().filter(|node| node.level() == Some(level) && node.is_within(under)).collect::<Vec<_>>().into()
 }
 

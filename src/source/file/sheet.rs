@@ -5,10 +5,15 @@ use crate::{
     error::{Error, Result},
     model::{Alias, Catalog, DateRange, Field, MISSING, Notice, Query, Request, Role, Rollup, Table, Total, old_names},
     remote::Page,
+    tabular::{Typed, words},
 };
 
 /// The category of the fields that are really in the file.
 const COLUMN: &str = "Column";
+
+pub fn several_ranges() -> Notice {
+    Notice::Incomplete("The reply mixes several date ranges".into())
+}
 
 /// A typed table and the days that it covers.
 #[derive(Clone, Debug)]
@@ -17,11 +22,11 @@ pub struct Sheet {
     /// The range that the file states, else its first to its last period.
     pub span: Option<DateRange>,
     /// The columns that are taken to add up only because they hold whole numbers.
-    pub(super) guessed: Vec<String>,
+    guessed: Vec<String>,
 }
 
 impl Sheet {
-    pub(super) fn new(mut table: Table, stated: Option<DateRange>) -> Self {
+    fn new(mut table: Table, stated: Option<DateRange>) -> Self {
         let periods: Vec<DateRange> = table.axis().map_or_else(Vec::new, |(axis, grain)| {
             table.dimensions[axis].periods().into_iter().flatten().map(|at| DateRange::period(grain, at)).collect()
         });
@@ -39,6 +44,10 @@ impl Sheet {
         Self { table, span: stated.or(periods.into_iter().reduce(DateRange::hull)), guessed: Vec::new() }
     }
 
+    pub(super) fn of_typed(typed: Typed) -> Self {
+        Self { guessed: typed.guessed, ..Self::new(typed.table, typed.range) }
+    }
+
     /// A saved reply, which may be one page of a longer report.
     pub(super) fn of_page(Page { mut table, promised }: Page, stated: Option<DateRange>) -> Self {
         table.notices.retain(|notice| !matches!(notice, Notice::Quota(_)));
@@ -46,7 +55,7 @@ impl Sheet {
             table.note(Notice::CutShort { shown: table.rows(), total: promised });
         }
         if table.names().any(|name| name == "dateRange") {
-            table.note(super::several_ranges());
+            table.note(several_ranges());
         }
         Self::new(table, stated)
     }
@@ -70,7 +79,7 @@ impl Sheet {
         let metrics = self.table.metrics.iter().map(|column| (&column.name, Role::Metric(column.unit, column.rollup)));
         let old_names: Vec<_> = old_names::all().collect();
         let field = |(name, role): (&String, Role)| {
-            let squashed = match super::words::split(name).concat().as_str() {
+            let squashed = match words::split(name).concat().as_str() {
                 "views" => "pageviews".to_owned(),
                 "page" => "pagePath".to_owned(),
                 other => other.to_owned(),
@@ -139,7 +148,7 @@ impl Sheet {
             let mut metric = given.with_values(rows.iter().map(|&row| given.values[row as usize]).collect());
             if !is_whole || metric.total.is_nan() {
                 let adds_up = metric.rollup != Rollup::Rate || rows.len() == 1;
-                let has_ranges = whole.notices.contains(&super::several_ranges());
+                let has_ranges = whole.notices.contains(&several_ranges());
                 metric.total = if adds_up && !has_ranges { Total::of(metric.values.iter().copied()) } else { MISSING };
                 metric.total_is_sum = is_partial || (metric.rollup == Rollup::Distinct && rows.len() > 1);
             }

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::{
     error::{Error, Result},
-    model::{Facts, Level, Node, Notice, Overlap},
+    model::{Facts, Level, Node, Overlap},
     remote::{Call, Remote},
     source::{Listing, PROPERTIES_AT_ONCE, below},
     system::job::{Freshness, Job},

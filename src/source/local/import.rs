@@ -2,7 +2,6 @@
 
 use std::{
     cell::Cell,
-    fs::File,
     io::{self, Read},
     path::Path,
     thread,
@@ -19,40 +18,12 @@ use super::{
 };
 use crate::{
     error::{Error, Faults, Result},
-    source::file::display_name,
     system::{decode, job::Job, text},
+    tabular::Input,
 };
 
 /// Records are parsed side by side, in batches of this many bytes.
 const BATCH_BYTES: usize = 2 << 20;
-
-/// One file to import.
-pub struct Input {
-    pub name: String,
-    pub reader: Box<dyn Read + Send>,
-    pub size: u64,
-}
-
-impl Input {
-    /// `-` is standard input.
-    pub fn open(path: &Path) -> Result<Self> {
-        if path == Path::new("-") {
-            return Ok(Self { name: display_name(path), reader: Box::new(io::stdin()), size: 0 });
-        }
-        let size = path.metadata().map_err(|error| Error::unreadable(path, &error))?.len();
-        // Opened when its turn comes, since a year of daily files could use up the process's handles.
-        let (owned, mut file) = (path.to_owned(), None::<File>);
-        let reader = ReadWith(move |buffer: &mut [u8]| match &mut file {
-            Some(file) => file.read(buffer),
-            None => file.insert(File::open(&owned)?).read(buffer),
-        });
-        Ok(Self { name: display_name(path), reader: Box::new(reader), size })
-    }
-
-    pub fn text(name: &str, text: String) -> Self {
-        Self { name: name.to_owned(), size: text.len() as u64, reader: Box::new(io::Cursor::new(text)) }
-    }
-}
 
 struct ReadWith<F>(F);
 
@@ -125,13 +96,15 @@ fn parse_batch(batch: &[Record], settings: &Settings) -> Vec<Option<Result<Parse
 
 /// Imports `inputs` into the store at `path`, whole or not at all.
 pub fn import(path: &Path, property: &Property, inputs: Vec<Input>, skip_bad: bool, job: &Job) -> Result<Imported> {
-    let (total, consumed) = (inputs.iter().map(|input| input.size).sum::<u64>(), Cell::new(0));
+    let (total, consumed) = (inputs.iter().map(Input::size).sum::<u64>(), Cell::new(0));
     let (mut spool, mut imported) = (Spool::new(path.parent().unwrap_or(path).to_owned()), Imported::default());
-    for (file, Input { name, mut reader, .. }) in (0..).zip(inputs) {
+    for (file, input) in (0..).zip(inputs) {
+        let name = input.name().to_owned();
         let unreadable = |error| {
             Error::unreadable(name.as_ref(), &error)
                 .advise("Check that it is whole and can be read. Nothing was stored.")
         };
+        let mut reader = input.into_reader().map_err(unreadable)?;
         let counted = ReadWith(|buffer: &mut [u8]| {
             reader.read(buffer).inspect(|&read| consumed.set(consumed.get() + read as u64))
         });

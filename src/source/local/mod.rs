@@ -26,11 +26,7 @@ use std::{
 use async_trait::async_trait;
 
 use self::{catalog::Fields, store::Store};
-pub use self::{
-    import::{Imported, Input},
-    settings::Settings,
-    store::Property,
-};
+pub use self::{import::Imported, settings::Settings, store::Property};
 use super::{Abilities, Listing, Source, below};
 use crate::{
     error::{Error, Result},
@@ -39,6 +35,7 @@ use crate::{
         job::{Job, blocking},
         text::{self, same_name},
     },
+    tabular::Input,
 };
 
 const DEFAULT_ACCOUNT: &str = "Local";
@@ -185,7 +182,7 @@ impl Local {
 }
 
 /// Every node of these properties, with each account once.
-pub(super) fn hierarchy<'a>(properties: impl Iterator<Item = (&'a str, &'a Property)>) -> Vec<Node> {
+pub fn hierarchy<'a>(properties: impl Iterator<Item = (&'a str, &'a Property)>) -> Vec<Node> {
     let mut nodes: Vec<Node> = Vec::new();
     for node in properties.flat_map(|(id, property)| property.settings.nodes(&property.account, id, &property.name)) {
         if node.level() != Some(Level::Account) || !nodes.contains(&node) {
@@ -196,7 +193,7 @@ pub(super) fn hierarchy<'a>(properties: impl Iterator<Item = (&'a str, &'a Prope
 }
 
 /// The profile that `node` stands for: itself, or a property's first.
-pub(super) fn target_among(nodes: Vec<Node>, node: &Node) -> Result<Target> {
+pub fn target_among(nodes: Vec<Node>, node: &Node) -> Result<Target> {
     let profile = below(nodes, node, Level::Profile).nodes.into_iter().next();
     Target::described_by(
         profile.ok_or_else(|| {
@@ -206,7 +203,7 @@ pub(super) fn target_among(nodes: Vec<Node>, node: &Node) -> Result<Target> {
 }
 
 /// The built-in segments, and each of the properties' own once.
-pub(super) fn segments_of<'a>(properties: impl Iterator<Item = &'a Property>) -> Vec<Segment> {
+pub fn segments_of<'a>(properties: impl Iterator<Item = &'a Property>) -> Vec<Segment> {
     let mut segments = Settings::default().segments();
     for segment in properties.flat_map(|property| property.settings.segments()) {
         if !segments.contains(&segment) {

@@ -1,8 +1,8 @@
 //! Cutting an input stream into records: lines, or the objects of a JSON array, plain or gzipped.
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, Read};
 
-use crate::system::decode;
+use crate::tabular::{Stream, as_text};
 
 /// The largest real event is some tens of kilobytes.
 const LONGEST: usize = 4 << 20;
@@ -16,7 +16,7 @@ pub struct Record {
 
 /// The records of one input.
 pub struct Records<'a> {
-    input: BufReader<Box<dyn Read + 'a>>,
+    input: Stream<'a>,
     line: u64,
     /// Whether records end at a closing brace rather than at the end of a line.
     braced: bool,
@@ -24,19 +24,9 @@ pub struct Records<'a> {
     after_return: bool,
 }
 
-fn buffered<'a>(input: impl Read + 'a) -> BufReader<Box<dyn Read + 'a>> {
-    BufReader::with_capacity(1 << 18, Box::new(input))
-}
-
 impl<'a> Records<'a> {
     pub fn new(input: impl Read + 'a) -> io::Result<Self> {
-        let mut input = buffered(input);
-        if input.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
-            input = buffered(flate2::bufread::MultiGzDecoder::new(input));
-        }
-        if let Some((encoding, _)) = decode::marked(input.fill_buf()?) {
-            input = buffered(decode::Transcoder::new(input, encoding));
-        }
+        let mut input = as_text(input)?;
         let start = input.fill_buf()?.trim_ascii_start();
         let first_line = start.split(|byte| b"\r\n".contains(byte)).next().unwrap_or(start);
         let braced = start.starts_with(b"[") || first_line.trim_ascii() == b"{";

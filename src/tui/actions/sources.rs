@@ -3,17 +3,16 @@
 use super::export::{expand, path_completions};
 use crate::{
     auth::{Client, Login},
+    demo::Demo,
     engine::{Engine, Selection},
     error::{Ambiguity, Error, Kind, Result},
     model::{Compare, Node, Query, SourceKind},
-    source::{
-        demo::Demo,
-        file::{Opening, Reading, Workbook, dates::DateOrder, numbers::DecimalMark},
-    },
+    source::file::{Opening, Workbook},
     system::{
         job::{Job, blocking},
         text,
     },
+    tabular::{Reading, dates::DateOrder, numbers::DecimalMark},
     tui::{
         Start,
         app::{App, Pane, Question, Request},

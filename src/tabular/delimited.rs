@@ -3,8 +3,9 @@
 use std::{borrow::Cow, collections::HashMap};
 
 use super::{
-    grid::{Grid, Splitter},
+    grid::Grid,
     records::{self, Place},
+    splitter::Splitter,
 };
 use crate::{
     error::{Error, Result},

@@ -6,7 +6,8 @@ use calamine::{DataRef, Reader, Xlsx};
 
 use super::{
     about::About,
-    grid::{Grid, MOST_COLUMNS, Splitter},
+    grid::{Grid, MOST_COLUMNS},
+    splitter::Splitter,
 };
 use crate::error::{Error, Result};
 

@@ -2,67 +2,37 @@
 //!
 //! A property's hits are generated when it is first asked about, and topped up to today on later days.
 
+mod sites;
 mod traffic;
 
 use std::{
     path::PathBuf,
-    sync::{Arc, LazyLock, Mutex, PoisonError},
+    sync::{Arc, Mutex, PoisonError},
 };
 
 use async_trait::async_trait;
 use chrono::{Days, Months, Timelike};
-use serde::Deserialize;
 
-use super::{
-    Abilities, Listing, Source, below,
-    local::{self, Input, Local, Property, Settings},
-};
+use self::sites::{SITES, nodes};
 use crate::{
     cost::{Ledger, Operation, Upload},
     error::{Error, Result},
     model::{Catalog, Clock, DateRange, Grain, Level, Node, Notice, Request, Segment, SourceKind, Table, Target},
+    source::{
+        Abilities, Listing, Source, below,
+        local::{self, Local},
+    },
     system::{
         home::Home,
         job::{Job, blocking},
-        text,
     },
+    tabular::Input,
 };
 
 /// Goes up whenever the generated traffic changes, so that old days are not mixed with new.
 const VERSION: u32 = 1;
 const MONTHS: u32 = 25;
 const SPEND: &str = "ads";
-
-#[derive(Deserialize)]
-struct Site {
-    account: String,
-    name: String,
-    sessions: f64,
-    pages: Vec<String>,
-    funnel: Vec<String>,
-    countries: Vec<String>,
-    settings: Settings,
-}
-
-/// Each site with its property's id.
-static SITES: LazyLock<Vec<(String, Property, Site)>> = LazyLock::new(|| {
-    #[derive(Deserialize)]
-    struct Sites {
-        site: Vec<Site>,
-    }
-    let sites: Sites =
-        toml::from_str(include_str!("../../../assets/demo.toml")).expect("a test reads the demo's sites");
-    let property = |site: &Site| Property {
-        account: site.account.clone(),
-        name: site.name.clone(),
-        settings: site.settings.clone(),
-    };
-    sites.site.into_iter().map(|site| (text::slug(&site.name), property(&site), site)).collect()
-});
-
-fn nodes() -> Vec<Node> {
-    local::hierarchy(SITES.iter().map(|(id, property, _)| (id.as_str(), property)))
-}
 
 /// The demo source.
 #[derive(Clone)]
@@ -132,7 +102,7 @@ impl Demo {
             upload.days.retain(|day, _| day.is_some_and(|day| chrono::Datelike::year(&day) >= 2005));
             ledger.load(SPEND, Operation::Reset, &upload, today)?;
         }
-        self.local.import(id, property, vec![Input::text("the demo", log)], false, job).map(drop)
+        self.local.import(id, property, vec![Input::in_memory("the demo", log)], false, job).map(drop)
     }
 }
 

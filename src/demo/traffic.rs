@@ -7,7 +7,7 @@ use std::fmt::Write;
 use chrono::{Datelike, NaiveDate, TimeDelta, TimeZone, Weekday};
 use fastrand::Rng;
 
-use super::Site;
+use super::sites::Site;
 use crate::{
     cost::{Figures, Tags},
     model::midnight,

@@ -1,10 +1,10 @@
 //! Settling a file's decimal mark and date order once, from all its cells.
 
 use super::{
-    Reading,
     dates::{DateOrder, Dated},
     grid::Grid,
     numbers::{self, Affix, DecimalMark, Evidence, Numeral},
+    reading::Reading,
     words::{self, Class},
 };
 use crate::error::{Ambiguity, Error, Kind, Result};

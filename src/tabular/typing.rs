@@ -3,20 +3,46 @@
 use std::collections::HashSet;
 
 use super::{
-    Reading, Sheet,
     conventions::Conventions,
     grid::Grid,
     numbers::{self, Affix, Numeral},
     periods,
+    reading::Reading,
     words::{self, Class},
 };
 use crate::{
     error::{Error, Result},
-    model::{Dimension, MISSING, Metric, Notice, Role, Rollup, Table, TimeField, Total, Unit},
-    source::{ga4, gdata},
+    model::{DateRange, Dimension, MISSING, Metric, Notice, Role, Rollup, Table, TimeField, Total, Unit},
 };
 
-pub fn sheet(mut grid: Grid, conventions: Conventions, reading: &Reading) -> Result<Sheet> {
+/// A table whose columns have their types.
+pub struct Typed {
+    pub table: Table,
+    /// The days that the file says it covers.
+    pub range: Option<DateRange>,
+    /// The columns that are taken to add up only because they hold whole numbers.
+    pub guessed: Vec<String>,
+}
+
+/// What the caller knows of headings that are an API's own names.
+#[derive(Clone, Copy)]
+pub struct Vocabulary {
+    /// The role of a heading that is certainly such a name.
+    pub role: fn(&str) -> Option<Role>,
+    /// Whether a heading names a count over a window of days, which does not add up.
+    pub is_window: fn(&str) -> bool,
+}
+
+/// All that bears on the type of a column, beside its own cells.
+#[derive(Clone, Copy)]
+pub struct Rules<'a> {
+    pub conventions: Conventions,
+    pub reading: &'a Reading,
+    pub vocabulary: Vocabulary,
+}
+
+pub fn table(mut grid: Grid, rules: Rules) -> Result<Typed> {
+    let Rules { conventions, reading, .. } = rules;
     if let Some((line, cells)) = grid.ragged.first() {
         return Err(Error::input(format!("line {line} has {cells} cells, but the header has {}", grid.header.len()))
             .advise("Put quotes around a cell that holds the separator."));
@@ -38,7 +64,7 @@ pub fn sheet(mut grid: Grid, conventions: Conventions, reading: &Reading) -> Res
             let (mut cells, mut periods) = (grid.take_text(column), periods.into_iter());
             cells.relabel(|label| periods.next().flatten().map_or_else(|| label.to_owned(), |at| grain.label(at)));
             table.dimensions.push(Dimension { time: Some(TimeField::Period(grain)), ..cells });
-        } else if let Some((metric, currency)) = metric(&grid, column, conventions, reading)? {
+        } else if let Some((metric, currency)) = metric(&grid, column, rules)? {
             grid.columns[column] = Default::default();
             table.currency = table.currency.or(currency.map(str::to_owned));
             if words::classify(&name) == Class::Setting { settings.push(metric) } else { table.metrics.push(metric) }
@@ -90,7 +116,7 @@ pub fn sheet(mut grid: Grid, conventions: Conventions, reading: &Reading) -> Res
     };
     let guessed = table.metrics.iter().filter(is_guess).map(|metric| metric.name.clone()).collect();
     table.note_all(grid.about.notices);
-    Ok(Sheet { guessed, ..Sheet::new(table, grid.range) })
+    Ok(Typed { table, range: grid.range, guessed })
 }
 
 /// Gives every column a name of its own. Returns those to drop: unnamed ones that are empty or only count the rows.
@@ -112,7 +138,7 @@ fn name_columns(grid: &mut Grid) -> Vec<usize> {
 }
 
 /// A second column of dates, such as a campaign's start, is a label and says nothing of the row's period.
-fn demote_unrelated_times(table: &mut Table, range: Option<crate::model::DateRange>) {
+fn demote_unrelated_times(table: &mut Table, range: Option<DateRange>) {
     let is_hinted = |column: &Dimension| matches!(words::classify(&column.name), Class::Time(_));
     let candidates = table.dimensions.iter().enumerate().filter(|(_, column)| column.grain().is_some());
     let Some((axis, _)) = candidates.min_by_key(|(_, column)| (!is_hinted(column), column.grain())) else { return };
@@ -143,15 +169,11 @@ fn demote_unrelated_times(table: &mut Table, range: Option<crate::model::DateRan
 }
 
 /// The column as a metric, with the currency that it names. `None` if it is a dimension.
-fn metric(
-    grid: &Grid,
-    column: usize,
-    conventions: Conventions,
-    reading: &Reading,
-) -> Result<Option<(Metric, Option<&'static str>)>> {
+fn metric(grid: &Grid, column: usize, rules: Rules) -> Result<Option<(Metric, Option<&'static str>)>> {
+    let Rules { conventions, reading, vocabulary } = rules;
     let (name, (labels, codes)) = (&grid.header[column], &grid.columns[column]);
     let (class, forced) = (words::classify(name), reading.makes_metric(name));
-    let known = name.starts_with("ga:").then(|| gdata::CATALOG.find(name)).flatten().map(|field| field.role);
+    let known = (vocabulary.role)(name);
     let is_label =
         matches!(class, Class::Label) || (matches!(class, Class::Time(_)) && !name.to_lowercase().contains("time"));
     let is_dimension = known
@@ -223,7 +245,7 @@ fn metric(
     }
     let (unit, rollup) = match known {
         Some(Role::Metric(unit, rollup)) => (unit, rollup),
-        _ => measure(name, class, affix, &values),
+        _ => measure(name, class, affix, &values, vocabulary),
     };
     let rollup = grid.about.rollup_of(name).unwrap_or(rollup);
     let total = grid.totals.as_ref().and_then(|totals| Numeral::read(&totals[column])?.value(conventions.mark));
@@ -237,12 +259,10 @@ fn metric(
 }
 
 /// What a column of numbers measures. One that is not recognised, and is neither whole nor money, is taken for a rate.
-fn measure(name: &str, class: Class, affix: Affix, values: &[f64]) -> (Unit, Rollup) {
+fn measure(name: &str, class: Class, affix: Affix, values: &[f64], vocabulary: Vocabulary) -> (Unit, Rollup) {
     let all = |holds: fn(f64) -> bool| values.iter().all(|&value| value.is_nan() || holds(value));
     let api_name = name.strip_suffix("_previous").unwrap_or(name);
-    let is_window = matches!(ga4::metric_role(api_name, ""), Role::Metric(Unit::Count, Rollup::Rate))
-        || name.contains("7-day")
-        || name.contains("28-day");
+    let is_window = (vocabulary.is_window)(api_name) || name.contains("7-day") || name.contains("28-day");
     let is_count = ["keyEvents", "eventValue", "conversions"]
         .iter()
         .any(|known| api_name.replace(' ', "").to_lowercase().starts_with(&known.to_lowercase()));

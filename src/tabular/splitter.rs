@@ -1,109 +1,24 @@
-//! Finding the tables among a file's rows, before anything is known of their types.
+//! Finding the tables among a file's rows.
 
-use super::{about::About, dates, numbers, words};
+use super::{
+    dates,
+    grid::{Grid, MOST_COLUMNS},
+    numbers, totals, words,
+};
 use crate::{
     error::{Error, Result},
-    model::{DateRange, Dimension, Labels},
     system::text,
 };
 
-pub const MOST_COLUMNS: usize = 16_384;
-const MOST_CELLS: usize = 400_000_000;
 const MOST_TABLES: usize = 1000;
 /// The most lines above a table that are read as its title and range, or below it as its footer.
 const MOST_NOTES: usize = 40;
-
-/// A table of untyped cells. Each distinct cell of a column is stored once, so it is also typed only once.
-#[derive(Clone, Debug, Default)]
-pub struct Grid {
-    pub header: Vec<String>,
-    pub columns: Vec<(Labels, Vec<u32>)>,
-    /// The line of each row, for messages.
-    pub lines: Vec<u32>,
-    /// The titles and comments above it.
-    pub notes: Vec<String>,
-    pub range: Option<DateRange>,
-    /// What gander said of it, if gander wrote it.
-    pub about: About,
-    /// Rows with more cells than the header: their line and their width. They are not among the rows.
-    pub ragged: Vec<(u32, usize)>,
-    /// The cells of its totals row.
-    pub totals: Option<Vec<String>>,
-    /// How many rows matched, if a footer says.
-    pub matched: Option<usize>,
-    /// Columns that the file itself types as text.
-    pub typed_as_text: Vec<usize>,
-    /// Whether commas separate the cells, which makes `1.234` a decimal unless more speaks against it.
-    pub comma_separated: bool,
-}
 
 fn is_value(cell: &str) -> bool {
     numbers::Numeral::read(cell).is_some() || dates::Dated::read(cell).is_some()
 }
 
 impl Grid {
-    pub fn new(header: &[&str]) -> Self {
-        Self {
-            header: header.iter().map(|name| name.trim().to_owned()).collect(),
-            columns: vec![Default::default(); header.len()],
-            ..Self::default()
-        }
-    }
-
-    pub fn rows(&self) -> usize {
-        self.lines.len()
-    }
-
-    pub fn cell(&self, row: usize, column: usize) -> &str {
-        let (labels, codes) = &self.columns[column];
-        labels.get(codes[row])
-    }
-
-    pub fn row(&self, row: usize) -> Vec<String> {
-        (0..self.header.len()).map(|column| self.cell(row, column).to_owned()).collect()
-    }
-
-    /// Adds a row. A short one is padded.
-    pub fn push(&mut self, line: u32, cells: &[&str]) -> Result<()> {
-        if self.rows() * self.columns.len() > MOST_CELLS {
-            return Err(
-                Error::input(format!("it has more than {} cells", text::grouped(MOST_CELLS))).advise("Split it.")
-            );
-        }
-        for (n, (labels, codes)) in self.columns.iter_mut().enumerate() {
-            codes.push(labels.intern(cells.get(n).unwrap_or(&"")));
-        }
-        self.lines.push(line);
-        Ok(())
-    }
-
-    /// Takes out some rows, which are in order, and the labels that only they had.
-    pub fn remove_rows(&mut self, rows: &[usize]) {
-        if rows.is_empty() {
-            return;
-        }
-        let kept = || (0..self.lines.len()).filter(|row| rows.binary_search(row).is_err());
-        for (labels, codes) in &mut self.columns {
-            let (mut used, mut renumbered) = (Labels::default(), vec![None; labels.len()]);
-            *codes = kept()
-                .map(|row| *renumbered[codes[row] as usize].get_or_insert_with(|| used.intern(labels.get(codes[row]))))
-                .collect();
-            *labels = used;
-        }
-        self.lines = kept().map(|row| self.lines[row]).collect();
-    }
-
-    /// The line on which `label` first stands in `column`.
-    pub fn line_of(&self, column: usize, label: &str) -> u32 {
-        (0..self.rows()).find(|&row| self.cell(row, column) == label).map_or(0, |row| self.lines[row])
-    }
-
-    /// Takes a column's cells out, as text.
-    pub fn take_text(&mut self, column: usize) -> Dimension {
-        let (labels, codes) = std::mem::take(&mut self.columns[column]);
-        Dimension { labels: labels.into(), codes, ..Dimension::text(&self.header[column]) }
-    }
-
     /// Whether this is a few lines of names and settings, which only looked like the start of a table.
     fn is_preamble(&self) -> bool {
         let measures = |column: usize| {
@@ -254,7 +169,7 @@ impl Splitter {
         if self.done.is_empty() && is_column {
             self.done.push(self.lone);
         }
-        self.done.iter_mut().for_each(super::totals::set_apart);
+        self.done.iter_mut().for_each(totals::set_apart);
         self.done
     }
 }

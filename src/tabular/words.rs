@@ -23,7 +23,7 @@ pub enum Class {
 }
 
 static WORDS: LazyLock<Vec<[&str; 2]>> =
-    LazyLock::new(|| text::asset_rows(include_str!("../../../assets/column-words.tsv")).collect());
+    LazyLock::new(|| text::asset_rows(include_str!("../../assets/column-words.tsv")).collect());
 
 /// The heading's words in lower case. `ga:pageViews` is `page` and `views`.
 pub fn split(heading: &str) -> Vec<String> {

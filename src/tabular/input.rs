@@ -1,0 +1,124 @@
+//! The one door to a user's file: a path or standard input, packed or not, in any encoding.
+
+use std::{
+    fs::File,
+    io::{self, BufRead, BufReader, Read},
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use flate2::bufread::MultiGzDecoder;
+
+use crate::{
+    error::{Error, Result},
+    system::{decode, disk},
+};
+
+/// The most that is read into memory whole, packed or unpacked.
+pub const MOST_BYTES: u64 = 2 << 30;
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+const STANDARD_INPUT: &str = "-";
+
+#[derive(Clone, Debug)]
+enum Origin {
+    Path(PathBuf),
+    Memory(Arc<Vec<u8>>),
+}
+
+/// A file that has been named, and is not opened until it is read: a year of daily files could use up the process's
+/// handles.
+#[derive(Clone, Debug)]
+pub struct Input {
+    name: String,
+    origin: Origin,
+    size: u64,
+}
+
+impl Input {
+    /// `-` is standard input.
+    pub fn open(path: &Path) -> Result<Self> {
+        let origin = Origin::Path(path.to_owned());
+        if path == Path::new(STANDARD_INPUT) {
+            return Ok(Self { name: "standard input".into(), origin, size: 0 });
+        }
+        let size = path.metadata().map_err(|error| Error::unreadable(path, &error))?.len();
+        Ok(Self { name: path.display().to_string(), origin, size })
+    }
+
+    pub fn in_memory(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        let bytes: Vec<u8> = bytes.into();
+        Self { name: name.to_owned(), size: bytes.len() as u64, origin: Origin::Memory(Arc::new(bytes)) }
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// In bytes as they are stored. 0 if that is not known.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// The same input, such that it can be read more than once. What comes through a pipe is kept in memory.
+    pub fn rereadable(self) -> Result<Self> {
+        match &self.origin {
+            Origin::Path(path) if !path.is_file() || path == Path::new(STANDARD_INPUT) => {
+                Ok(Self::in_memory(&self.name, self.bytes(MOST_BYTES)?))
+            }
+            _ => Ok(self),
+        }
+    }
+
+    /// Every byte as it is stored, unless there are more than `limit`.
+    pub fn bytes(&self, limit: u64) -> Result<Vec<u8>> {
+        match &self.origin {
+            Origin::Path(path) => disk::read(path, limit),
+            Origin::Memory(bytes) => Ok(bytes.to_vec()),
+        }
+    }
+
+    /// The bytes as they are stored, for a file too large to hold. [`as_text`] makes text of them.
+    pub fn into_reader(self) -> io::Result<Box<dyn Read + Send>> {
+        Ok(match self.origin {
+            Origin::Path(path) if path == Path::new(STANDARD_INPUT) => Box::new(io::stdin()),
+            Origin::Path(path) => Box::new(File::open(path)?),
+            Origin::Memory(bytes) => Box::new(io::Cursor::new(Arc::unwrap_or_clone(bytes))),
+        })
+    }
+}
+
+/// A stream of bytes.
+pub type Stream<'a> = BufReader<Box<dyn Read + 'a>>;
+
+fn buffered<'a>(input: impl Read + 'a) -> Stream<'a> {
+    BufReader::with_capacity(1 << 18, Box::new(input))
+}
+
+/// `stored` unpacked, and in UTF-8 if it was in a wide encoding.
+pub fn as_text<'a>(stored: impl Read + 'a) -> io::Result<Stream<'a>> {
+    let mut stream = buffered(stored);
+    if stream.fill_buf()?.starts_with(&GZIP_MAGIC) {
+        stream = buffered(MultiGzDecoder::new(stream));
+    }
+    if let Some((encoding, _)) = decode::marked(stream.fill_buf()?) {
+        stream = buffered(decode::Transcoder::new(stream, encoding));
+    }
+    Ok(stream)
+}
+
+/// `stored` unpacked, if it was packed.
+pub(super) fn unpacked(stored: Vec<u8>) -> Result<Vec<u8>> {
+    if !stored.starts_with(&GZIP_MAGIC) {
+        return Ok(stored);
+    }
+    let mut plain = Vec::new();
+    MultiGzDecoder::new(&stored[..])
+        .take(MOST_BYTES + 1)
+        .read_to_end(&mut plain)
+        .map_err(|error| Error::input(format!("it is not a whole gzip file: {error}")).advise("Download it again."))?;
+    if plain.len() as u64 > MOST_BYTES {
+        return Err(Error::input("it unpacks to over 2 GiB").advise("Split it."));
+    }
+    Ok(plain)
+}

@@ -1,0 +1,29 @@
+//! From bytes as people save them to typed tables. Nothing here knows a query.
+//!
+//! Every file comes in as an [`Input`]. One that is read whole becomes [`Content`], whose tables are grids of cells
+//! until [`Tables::typed`] gives each column its type. One too large to hold is read through [`as_text`].
+
+mod about;
+mod content;
+pub mod conventions;
+pub mod dates;
+mod delimited;
+pub mod grid;
+mod input;
+pub mod json;
+pub mod numbers;
+pub mod periods;
+mod reading;
+pub mod records;
+mod splitter;
+mod totals;
+mod typing;
+pub mod words;
+mod xlsx;
+
+pub use self::{
+    content::{Content, Form, Tables},
+    input::{Input, MOST_BYTES, Stream, as_text},
+    reading::Reading,
+    typing::{Typed, Vocabulary},
+};
