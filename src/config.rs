@@ -7,7 +7,6 @@ use toml::Spanned;
 
 use crate::{
     error::{Error, Result},
-    model::SourceKind,
     system::{disk, home::Home},
 };
 
@@ -50,7 +49,8 @@ impl Keys {
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
     version: u32,
-    pub source: Option<SourceKind>,
+    /// The name of one, which the command line checks against the list of them.
+    pub source: Option<Spanned<String>>,
     pub gdata_endpoint: Option<String>,
     pub theme: Palette,
     pub ascii: bool,

@@ -7,8 +7,10 @@ use clap::Subcommand;
 use super::{context::Context, output::print};
 use crate::{
     auth::{Client, Login},
+    engine::{Engine, sources},
     error::{Error, Result},
-    model::{Level, Node, SourceKind},
+    model::{Level, Node},
+    source::Setup,
     system::{job::Freshness, text},
 };
 
@@ -37,7 +39,8 @@ pub enum Command {
 
 impl Command {
     pub fn run(self, cx: &Context) -> Result<()> {
-        let http = cx.setup.http(cx.kind())?;
+        let source = if cx.source.server.is_some() { cx.source } else { sources::USUAL };
+        let http = source.server.unwrap_or(Setup::http)(&cx.setup)?;
         let sign_ins = cx.setup.sign_ins(&http);
         match self {
             Self::Login { client_secret, no_browser } => {
@@ -80,9 +83,9 @@ impl Command {
                 }
                 cx.wait(authorizer.check_scopes())?;
                 // A token is no proof of access, so it is tried on a listing.
-                let kind = if cx.kind() == SourceKind::Gdata { cx.kind() } else { SourceKind::Ga4 };
                 let job = cx.job.with_freshness(Freshness::Refresh);
-                let accounts = cx.wait(cx.setup.engine(kind)?.list(&Node::default(), Level::Account, &job))?.nodes;
+                let accounts =
+                    cx.wait(Engine::new(source, &cx.setup)?.list(&Node::default(), Level::Account, &job))?.nodes;
                 print("Google accepts these credentials.\n")?;
                 if accounts.is_empty() {
                     cx.console.say("note: they can see no account. Give them the Viewer role on a property.");

@@ -2,9 +2,9 @@
 
 use super::console::Console;
 use crate::{
-    engine::{Engine, Setup},
+    engine::Engine,
     error::Result,
-    model::SourceKind,
+    source::{Registration, Setup},
     system::job::Job,
     tui::{self, Start},
 };
@@ -12,21 +12,16 @@ use crate::{
 /// What every subcommand works with.
 pub struct Context {
     pub setup: Setup,
-    /// The source that a flag or the configuration names.
-    pub chosen: Option<SourceKind>,
+    /// Never the demo unless it is asked for: a script that has lost its credentials must fail.
+    pub source: &'static Registration,
     pub job: Job,
     pub console: Console,
     pub runtime: tokio::runtime::Handle,
 }
 
 impl Context {
-    /// Never the demo unless it is asked for: a script that has lost its credentials must fail.
-    pub fn kind(&self) -> SourceKind {
-        self.chosen.unwrap_or_default()
-    }
-
     pub fn engine(&self) -> Result<Engine> {
-        self.setup.engine(self.kind())
+        Engine::new(self.source, &self.setup)
     }
 
     pub fn wait<T>(&self, work: impl Future<Output = T>) -> T {

@@ -6,7 +6,7 @@ use clap::{Args, Subcommand};
 
 use super::{context::Context, output::OutputArgs};
 use crate::{
-    cost::{Mapping, Operation, Upload},
+    cost::{Ledger, Mapping, Operation, Upload},
     error::Result,
     model::{Node, Target, parse_day},
 };
@@ -106,8 +106,8 @@ fn linkable(targets: &[String], cx: &Context) -> Result<Vec<Target>> {
 
 impl Command {
     pub fn run(self, cx: &Context) -> Result<()> {
-        let (kind, today) = (cx.kind(), cx.setup.clock.now(chrono_tz::UTC).date());
-        let ledger = cx.setup.ledger(kind);
+        let (kind, today) = (cx.source.name, cx.setup.clock.now(chrono_tz::UTC).date());
+        let ledger = Ledger::new((cx.source.ledger_file)(&cx.setup));
         let load = |load: Load, operation: Operation| {
             let date = load.date.as_deref().map(parse_day).transpose()?;
             let upload = Upload::read(&load.file, &load.mapping, false)?.on(date)?;

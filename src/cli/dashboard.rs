@@ -5,7 +5,7 @@ use futures_util::future::join_all;
 
 use super::{context::Context, output::OutputArgs};
 use crate::{
-    engine::{Answer, Tiling},
+    engine::{Answer, Tile, Tiling},
     error::{Error, Kind, Result},
     export::{self, Format, Options, Sheet},
     model::{Notice, Query, Table},
@@ -81,13 +81,13 @@ impl Show {
         let selection = cx.wait(engine.select(target, &cx.job))?;
         let tiling = Tiling { library, selection, page: self.page, shared, patience: cx.setup.timeout };
         let tiles = cx.wait(join_all(dashboard.reports.iter().map(|name| engine.tile(name, &tiling, detail, &cx.job))));
-        let errors: Vec<&Error> = tiles.iter().filter_map(|(_, outcome)| outcome.as_ref().err()).collect();
+        let errors: Vec<&Error> = tiles.iter().filter_map(|tile| tile.outcome.as_ref().err()).collect();
         if let Some(&first) = errors.first().filter(|_| errors.len() == tiles.len()) {
             return Err(first.clone());
         }
         self.output.write_with(|out| {
             out.write_all(if options.bom { "\u{feff}".as_bytes() } else { b"" })?;
-            for (title, outcome) in &tiles {
+            for Tile { title, outcome } in &tiles {
                 let range = outcome.as_ref().ok().and_then(|answer| answer.range).map(|range| format!(" ({range})"));
                 // The heading must stay one cell.
                 let heading = format!("{title}{}", range.unwrap_or_default()).replace([',', ';', '"'], " ");
@@ -118,7 +118,7 @@ impl Show {
         })?;
         let lacks_targets =
             |answer: &Answer| answer.table.notices.iter().any(|notice| matches!(notice, Notice::Failed { .. }));
-        match tiles.iter().filter(|(_, outcome)| outcome.as_ref().ok().is_none_or(lacks_targets)).count() {
+        match tiles.iter().filter(|tile| tile.outcome.as_ref().ok().is_none_or(lacks_targets)).count() {
             0 => Ok(()),
             failed => Err(Error::new(
                 Kind::Partial,

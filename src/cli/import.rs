@@ -7,7 +7,7 @@ use clap::Args;
 use super::{context::Context, output::print};
 use crate::{
     error::{Error, Result},
-    source::local::Settings,
+    source::local::{Local, Settings},
     system::text::{count, grouped},
     tabular::Input,
 };
@@ -30,7 +30,7 @@ pub struct Import {
 
 impl Import {
     pub fn run(self, cx: &Context) -> Result<()> {
-        let local = cx.setup.local();
+        let local = Local::of(&cx.setup);
         let (id, mut property, exists) = local.locate(&self.into)?;
         if let Some(path) = &self.settings {
             property.settings = Settings::read(path, exists)?;
@@ -75,7 +75,7 @@ pub struct Configure {
 
 impl Configure {
     pub fn run(self, cx: &Context) -> Result<()> {
-        let local = cx.setup.local();
+        let local = Local::of(&cx.setup);
         let (id, mut property, exists) = local.locate(&self.property)?;
         match &self.apply {
             Some(path) => {

@@ -16,14 +16,18 @@ mod report;
 use std::{process::ExitCode, time::Duration};
 
 use chrono::NaiveDate;
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{
+    Args, CommandFactory, Parser, Subcommand,
+    builder::{PossibleValue, PossibleValuesParser},
+};
 
 use self::{console::Console, context::Context, output::OutputArgs};
 use crate::{
     config::{Config, Palette},
-    engine::Setup,
+    engine::sources,
     error::{Error, Kind, Result},
-    model::{Clock, SourceKind, parse_day},
+    model::{Clock, parse_day},
+    source::{Registration, Setup},
     system::{
         home::{self, Home},
         job::Freshness,
@@ -51,8 +55,8 @@ struct Cli {
 #[command(next_help_heading = "Anywhere")]
 struct Global {
     /// Where data comes from [default: ga4]
-    #[arg(long, global = true)]
-    source: Option<SourceKind>,
+    #[arg(long, global = true, value_parser = source_names())]
+    source: Option<String>,
     /// The day to take for today
     #[arg(long, global = true, value_name = "DATE", value_parser = |text: &str| parse_day(text).map_err(|error| error.in_full()))]
     as_of: Option<NaiveDate>,
@@ -74,6 +78,23 @@ struct Global {
     /// Draw with ASCII characters only
     #[arg(long, global = true)]
     ascii: bool,
+}
+
+fn source_names() -> PossibleValuesParser {
+    sources::ALL.iter().map(|source| PossibleValue::new(source.name).help(source.about)).into()
+}
+
+/// The source that the flag names, or else the configuration.
+fn chosen_source(flag: Option<&str>, config: &Config) -> Result<Option<&'static Registration>> {
+    let configured = config.source.as_ref().map(|name| {
+        sources::named(name.get_ref()).ok_or_else(|| {
+            let names: Vec<&str> = sources::ALL.iter().map(|source| source.name).collect();
+            config
+                .fault(name, format!("there is no source `{name}`"))
+                .advise(format!("There are: {}.", names.join(", ")))
+        })
+    });
+    Ok(flag.and_then(sources::named).or(configured.transpose()?))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -150,12 +171,13 @@ fn dispatch(cli: Cli, console: &Console, runtime: tokio::runtime::Handle) -> Res
         (_, true) => Freshness::Refresh,
         _ => Freshness::Usual,
     };
-    let chosen = global.source.or(config.source);
+    let chosen = chosen_source(global.source.as_deref(), &config)?;
+    let source = chosen.unwrap_or(sources::USUAL);
     let setup =
         Setup { home, config, clock: Clock { as_of: global.as_of }, timeout: global.timeout, sign_in: global.sign_in };
-    let cx = &Context { setup, chosen, job: console.job(freshness), console: console.clone(), runtime };
+    let cx = &Context { setup, source, job: console.job(freshness), console: console.clone(), runtime };
     match cli.command {
-        None => cx.explore(Start::Resume(global.source)),
+        None => cx.explore(Start::Resume(chosen)),
         Some(Command::Explore(command)) => command.run(cx),
         Some(Command::Ls(command)) => command.run(cx),
         Some(Command::Query(command)) => command.run(cx),

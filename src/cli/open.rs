@@ -6,12 +6,12 @@ use clap::Args;
 
 use super::{context::Context, output::OutputArgs, query::QueryArgs};
 use crate::{
-    engine::Selection,
+    engine::{Engine, Selection},
     error::{Kind, Result},
     model::Notice,
     source::file::Opening,
     tabular::Reading,
-    tui::Start,
+    tui::{FileVisit, Start},
 };
 
 #[derive(Debug, Args)]
@@ -40,11 +40,11 @@ impl Open {
         let can_ask = read.as_ref().err().is_none_or(|error| matches!(error.kind, Kind::Ambiguous(_)));
         if self.output.is_for_explorer() && can_ask {
             read.iter().try_for_each(|workbook| workbook.table(n).map(drop))?;
-            return cx.explore(Start::File { opening, read, table: n, query });
+            return cx.explore(Start::File { visit: FileVisit { opening, table: n, query }, read });
         }
         let workbook = read?;
         let (selection, count) = (Selection::one(workbook.table(n)?), workbook.tables().len());
-        let mut answer = cx.wait(cx.setup.engine_on(workbook).answer(&selection, &query, detail, &cx.job))?;
+        let mut answer = cx.wait(Engine::on(workbook, &cx.setup).answer(&selection, &query, detail, &cx.job))?;
         if count > 1 && self.table.is_none() {
             answer
                 .table

@@ -98,7 +98,9 @@ impl OutputArgs {
 
     /// Prints a listing.
     pub fn table(&self, mut table: Table, cx: &Context) -> Result<()> {
-        table.note_all((cx.kind() == crate::model::SourceKind::Demo).then_some(Notice::Demo));
+        if cx.source.is_made_up {
+            table.note(Notice::Demo);
+        }
         self.write(&Sheet::plain(&table), cx)
     }
 

@@ -150,7 +150,7 @@ impl Command {
                 disk::write(&path, Access::Usual, reports.get(&name)?.to_toml()?)
             }
             Self::Run { name, target, page, query, output } => {
-                let (query, notice) = reports.get(&name)?.query_for(cx.kind(), page.as_deref(), query.parse()?)?;
+                let (query, notice) = reports.get(&name)?.query_for(cx.source.name, page.as_deref(), query.parse()?)?;
                 query::print(&cx.engine()?, &target, &query, notice, &output, cx)
             }
             Self::Save(save) => {

@@ -8,7 +8,7 @@ use rusqlite::{Connection, OptionalExtension, Transaction, TransactionBehavior, 
 use super::{Figures, Tags, Upload};
 use crate::{
     error::{Error, Result},
-    model::{DateRange, Level, Node, SourceKind, Table, Target, parse_day},
+    model::{DateRange, Level, Node, Table, Target, parse_day},
     system::{sqlite, text},
     tabular::numbers::can_mean,
 };
@@ -100,8 +100,8 @@ impl Ledger {
         Ok(done)
     }
 
-    /// Makes a data source, and gives its id.
-    pub fn add(&self, name: &str, description: &str, kind: SourceKind, targets: &[Target]) -> Result<i64> {
+    /// Makes a data source, and gives its id. `kind` is the name of the source that has the targets.
+    pub fn add(&self, name: &str, description: &str, kind: &str, targets: &[Target]) -> Result<i64> {
         self.change(|db| {
             let sql = "INSERT OR IGNORE INTO source (name, description) VALUES (?1, ?2)";
             if name.trim().is_empty() || db.execute(sql, [name, description])? == 0 {
@@ -113,15 +113,15 @@ impl Ledger {
         })
     }
 
-    pub fn link(&self, name: &str, kind: SourceKind, targets: &[Target]) -> Result<()> {
+    pub fn link(&self, name: &str, kind: &str, targets: &[Target]) -> Result<()> {
         self.change(|db| targets.iter().try_for_each(|target| link(db, name, kind, target)))
     }
 
-    pub fn unlink(&self, name: &str, kind: SourceKind, node: &Node) -> Result<()> {
+    pub fn unlink(&self, name: &str, kind: &str, node: &Node) -> Result<()> {
         self.change(|db| {
             let (id, [property, profile]) = (find(db, name)?.0, link_key(node));
             let sql = "DELETE FROM link WHERE source = ?1 AND kind = ?2 AND property = ?3 AND profile = ?4";
-            match db.execute(sql, params![id, kind.to_string(), property, profile])? {
+            match db.execute(sql, params![id, kind, property, profile])? {
                 0 => Err(Error::input(format!("`{name}` is not linked to {}", node.trail()))
                     .advise("`gander cost list` shows its links.")),
                 _ => Ok(()),
@@ -130,14 +130,14 @@ impl Ledger {
     }
 
     /// The data sources whose spend shows on `node`.
-    pub fn linked_to(&self, kind: SourceKind, node: &Node) -> Result<Vec<i64>> {
+    pub fn linked_to(&self, kind: &str, node: &Node) -> Result<Vec<i64>> {
         if !self.path.exists() {
             return Ok(Vec::new());
         }
         let (db, [property, profile]) = (self.open()?, link_key(node));
         let mut statement =
             db.prepare("SELECT DISTINCT source FROM link WHERE kind = ?1 AND property = ?2 AND profile IN ('', ?3)")?;
-        Ok(statement.query_map([&kind.to_string(), property, profile], |row| row.get(0))?.collect::<Result<_, _>>()?)
+        Ok(statement.query_map([kind, property, profile], |row| row.get(0))?.collect::<Result<_, _>>()?)
     }
 
     /// Stores every day of `upload`, or none.
@@ -244,7 +244,7 @@ fn link_key(node: &Node) -> [&str; 2] {
     [Level::Property, Level::Profile].map(|level| node.id_at(level).unwrap_or(""))
 }
 
-fn link(db: &Connection, name: &str, kind: SourceKind, target: &Target) -> Result<()> {
+fn link(db: &Connection, name: &str, kind: &str, target: &Target) -> Result<()> {
     let ((id, currency), [property, profile]) = (find(db, name)?, link_key(&target.node));
     if let Some((own, other)) = currency.zip(target.currency.as_ref()).filter(|(own, other)| own != *other) {
         return Err(Error::input(format!("`{name}` is in {own}, but {} is in {other}", target.node.trail()))
@@ -253,7 +253,7 @@ fn link(db: &Connection, name: &str, kind: SourceKind, target: &Target) -> Resul
     db.execute("UPDATE source SET currency = coalesce(currency, ?2) WHERE id = ?1", params![id, target.currency])?;
     db.execute(
         "INSERT OR REPLACE INTO link VALUES (?1, ?2, ?3, ?4, ?5)",
-        params![id, kind.to_string(), property, profile, target.node.trail()],
+        params![id, kind, property, profile, target.node.trail()],
     )?;
     Ok(())
 }

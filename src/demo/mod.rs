@@ -17,9 +17,9 @@ use self::sites::{SITES, nodes};
 use crate::{
     cost::{Ledger, Operation, Upload},
     error::{Error, Result},
-    model::{Catalog, Clock, DateRange, Grain, Level, Node, Notice, Request, Segment, SourceKind, Table, Target},
+    model::{Catalog, Clock, Compare, DateRange, Grain, Level, Node, Notice, Query, Request, Segment, Table, Target},
     source::{
-        Abilities, Listing, Source, below,
+        Abilities, Listing, Registration, Setup, Showcase, Source, below,
         local::{self, Local},
     },
     system::{
@@ -34,6 +34,16 @@ const VERSION: u32 = 1;
 const MONTHS: u32 = 25;
 const SPEND: &str = "ads";
 
+const NAME: &str = "demo";
+
+/// The demo's spend is made up too, and is kept apart from the user's. It is left behind on signing in.
+pub const REGISTRATION: Registration = Registration {
+    ledger_file: |setup| Demo::new(setup).ledger_file(),
+    resumes: false,
+    is_made_up: true,
+    ..Registration::new(NAME, "Made-up traffic", |setup| Ok(Arc::new(Demo::new(setup))))
+};
+
 /// The demo source.
 #[derive(Clone)]
 pub struct Demo {
@@ -45,9 +55,10 @@ pub struct Demo {
 }
 
 impl Demo {
-    pub fn new(home: &Home, clock: Clock) -> Self {
+    fn new(setup: &Setup) -> Self {
+        let clock = setup.clock;
         let day = clock.as_of.map(|day| format!("-{day}")).unwrap_or_default();
-        let folder = Self::root(home).join(format!("v{VERSION}{day}"));
+        let folder = Self::root(&setup.home).join(format!("v{VERSION}{day}"));
         Self {
             local: Local::new(folder.join("local")),
             folder,
@@ -61,13 +72,8 @@ impl Demo {
         home.cache.join("demo")
     }
 
-    pub fn ledger(&self) -> Ledger {
-        Ledger::new(self.folder.join("cost.sqlite"))
-    }
-
-    /// The profile that shows gander at its best.
-    pub fn showcase() -> Node {
-        below(nodes(), &Node::default(), Level::Profile).nodes.swap_remove(0)
+    fn ledger_file(&self) -> PathBuf {
+        self.folder.join("cost.sqlite")
     }
 
     async fn prepare(&self, node: &Node, job: &Job) -> Result<()> {
@@ -92,12 +98,12 @@ impl Demo {
         if n == 0 {
             // Before the hits, whose last day is what says how far the demo has come.
             let (ledger, target) = (
-                self.ledger(),
+                Ledger::new(self.ledger_file()),
                 Target::described_by(below(nodes(), &Node::default(), Level::Property).nodes.swap_remove(0))?,
             );
-            if ledger.linked_to(SourceKind::Demo, &target.node)?.is_empty() {
+            if ledger.linked_to(NAME, &target.node)?.is_empty() {
                 // Another gander may be adding it at this moment; if it is missing, loading says so.
-                let _ = ledger.add(SPEND, "Made-up search and social ads", SourceKind::Demo, &[target]);
+                let _ = ledger.add(SPEND, "Made-up search and social ads", NAME, &[target]);
             }
             upload.days.retain(|day, _| day.is_some_and(|day| chrono::Datelike::year(&day) >= 2005));
             ledger.load(SPEND, Operation::Reset, &upload, today)?;
@@ -109,7 +115,18 @@ impl Demo {
 #[async_trait]
 impl Source for Demo {
     fn abilities(&self) -> Abilities {
-        Abilities::local(SourceKind::Demo)
+        Abilities { badge: Some("DEMO DATA"), ..Abilities::new(NAME) }
+    }
+
+    fn showcase(&self) -> Option<Showcase> {
+        let query = Query {
+            metrics: vec!["sessions".into(), "bounceRate".into()],
+            dimensions: vec!["date".into(), "sessionSource".into()],
+            compare: Some(Compare::Previous),
+            ..Query::default()
+        };
+        let first_profile = below(nodes(), &Node::default(), Level::Profile).nodes.into_iter().next();
+        first_profile.map(|node| Showcase { node, query })
     }
 
     async fn list(&self, under: &Node, level: Level, _: &Job) -> Result<Listing> {

@@ -9,8 +9,8 @@ use super::subject::Subject;
 use crate::{
     cost::{self, Ledger},
     error::{Error, Result},
-    model::{Clock, DateRange, Level, Node, RangeSpec, Segment, SourceKind, Target},
-    source::{Abilities, Listing, Source, Timeline},
+    model::{Clock, DateRange, Level, Node, RangeSpec, Segment, Target},
+    source::{Abilities, Listing, Registration, Setup, Showcase, Source, Timeline},
     system::job::Job,
 };
 
@@ -23,18 +23,34 @@ pub struct Engine {
 }
 
 impl Engine {
+    pub fn new(source: &Registration, setup: &Setup) -> Result<Self> {
+        let ledger = Ledger::new((source.ledger_file)(setup));
+        Ok(Self { source: (source.make)(setup)?, clock: setup.clock, ledger: Some(ledger) })
+    }
+
+    /// An engine on a source that is not in the list, such as an opened file.
+    pub fn on(source: impl Source + 'static, setup: &Setup) -> Self {
+        Self { source: Arc::new(source), clock: setup.clock, ledger: None }
+    }
+
     pub fn abilities(&self) -> Abilities {
         self.source.abilities()
     }
 
-    pub fn kind(&self) -> SourceKind {
-        self.abilities().kind
+    /// The ledger whose spend is joined on, if the source can have any.
+    pub fn ledger(&self) -> Option<&Ledger> {
+        self.ledger.as_ref()
+    }
+
+    pub fn showcase(&self) -> Option<Showcase> {
+        self.source.showcase()
     }
 
     /// An engine that reports on the last 30 minutes.
     pub fn live(&self) -> Result<Self> {
         let source = self.source.live().ok_or_else(|| {
-            Error::input(format!("the {} source has no realtime report", self.kind())).advise("Only GA4 has one.")
+            Error::input(format!("the {} source has no realtime report", self.abilities().name))
+                .advise("Only GA4 has one.")
         })?;
         Ok(Self { source, clock: self.clock, ledger: None })
     }
@@ -56,7 +72,7 @@ impl Engine {
         let (target, mut catalog) = try_join(self.source.target(node, job), self.source.catalog(node, job)).await?;
         let mut linked = Vec::new();
         if let Some(ledger) = &self.ledger {
-            linked = ledger.linked_to(self.kind(), &target.node)?;
+            linked = ledger.linked_to(self.abilities().name, &target.node)?;
             cost::extend(&mut catalog, !linked.is_empty());
         }
         Ok(Subject { target, catalog, linked })

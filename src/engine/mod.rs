@@ -9,7 +9,7 @@ mod door;
 mod each;
 mod fetch;
 mod query;
-mod setup;
+pub mod sources;
 mod subject;
 mod targets;
 #[cfg(test)]
@@ -19,8 +19,7 @@ mod tile;
 pub use self::{
     answer::{Answer, Detail},
     door::Engine,
-    setup::Setup,
     subject::Subject,
     targets::Selection,
-    tile::Tiling,
+    tile::{Tile, Tiling},
 };

@@ -18,8 +18,7 @@ use crate::{
     analysis,
     error::{Error, Result},
     model::{
-        Catalog, Clock, Field, Grain, Level, Node, Query, Request, Role, Rollup, Segment, Sort, SourceKind, Table,
-        Target, Unit,
+        Catalog, Clock, Field, Grain, Level, Node, Query, Request, Role, Rollup, Segment, Sort, Table, Target, Unit,
     },
     source::{Abilities, Listing, Source},
     system::job::Job,
@@ -130,7 +129,7 @@ pub fn query(toml: &str) -> Query {
 #[async_trait]
 impl Source for Site {
     fn abilities(&self) -> Abilities {
-        Abilities { narrows: self.narrows, ..Abilities::local(SourceKind::Local) }
+        Abilities { narrows: self.narrows, ..Abilities::new("site") }
     }
 
     async fn list(&self, _: &Node, _: Level, _: &Job) -> Result<Listing> {

@@ -26,13 +26,21 @@ pub struct Tiling {
     pub patience: Duration,
 }
 
+/// A report's title, and how it went.
+#[derive(Debug)]
+pub struct Tile {
+    pub title: String,
+    pub outcome: Result<Answer>,
+}
+
 impl Engine {
-    /// The title and the answer of the report called `name`. A slow or broken one fails alone.
-    pub async fn tile(&self, name: &str, tiling: &Tiling, detail: Detail, job: &Job) -> (String, Result<Answer>) {
+    /// The report called `name`. A slow or broken one fails alone.
+    pub async fn tile(&self, name: &str, tiling: &Tiling, detail: Detail, job: &Job) -> Tile {
         let report = tiling.library.reports.get(name);
         let title = report.as_ref().map_or(name, |report| &report.title).to_owned();
         let answer = async {
-            let (query, notice) = report?.query_for(self.kind(), tiling.page.as_deref(), tiling.shared.clone())?;
+            let (query, notice) =
+                report?.query_for(self.abilities().name, tiling.page.as_deref(), tiling.shared.clone())?;
             let mut answer = self.answer(&tiling.selection, &query, detail, job).await?;
             answer.table.note_all(notice);
             Ok(answer)
@@ -41,6 +49,7 @@ impl Engine {
             Error::unavailable(format!("it timed out after {} s", tiling.patience.as_secs_f32()))
                 .advise("Try again, or raise --timeout.")
         };
-        (title, tokio::time::timeout(tiling.patience, answer).await.unwrap_or_else(|_| Err(late())))
+        let outcome = tokio::time::timeout(tiling.patience, answer).await.unwrap_or_else(|_| Err(late()));
+        Tile { title, outcome }
     }
 }

@@ -58,6 +58,15 @@ impl Compare {
     const KEYWORDS: [(&str, Self); 3] =
         [("previous", Self::Previous), ("year", Self::Year), ("year-weekdays", Self::YearWeekdays)];
 
+    pub fn in_words(self) -> String {
+        match self {
+            Self::Previous => "previous period".into(),
+            Self::Year => "previous year".into(),
+            Self::YearWeekdays => "same weekdays last year".into(),
+            Self::Range(range) => range.to_string(),
+        }
+    }
+
     /// The same choice, with a range as `resolve` gives it.
     pub fn resolve<R>(self, resolve: impl FnOnce(RangeSpec) -> Result<R>) -> Result<Compare<R>> {
         Ok(match self {

@@ -9,30 +9,6 @@ use serde::{Deserialize, Serialize};
 use super::{DateRange, Grain, Notice, Table};
 use crate::error::{Error, Result};
 
-/// Where data comes from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum SourceKind {
-    /// Google Analytics 4
-    #[default]
-    Ga4,
-    /// A server that speaks the v2.4 Atom protocol
-    Gdata,
-    /// Hits stored by `gander import`
-    Local,
-    /// Made-up traffic
-    Demo,
-    #[value(skip)]
-    #[serde(skip)]
-    File,
-}
-
-impl fmt::Display for SourceKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(["ga4", "gdata", "local", "demo", "file"][*self as usize])
-    }
-}
-
 /// A level of the hierarchy, from the top.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {

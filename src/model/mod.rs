@@ -25,7 +25,7 @@ pub use compare::{Compare, Facet};
 pub use field::{Field, Role, Rollup, Supply};
 pub use filter::{Filter, Operator, Term, Test, escape, portable_regex};
 pub use formula::{Arithmetic, Formula, Step};
-pub use hierarchy::{Facts, Level, Node, Overlap, Path, Segment, SourceKind, Target};
+pub use hierarchy::{Facts, Level, Node, Overlap, Path, Segment, Target};
 pub use labels::Labels;
 pub use notice::{Coverage, Notice};
 pub use old_names::Alias;

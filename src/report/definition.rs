@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::page::Page;
 use crate::{
     error::{Error, Result},
-    model::{Notice, Query, RangeSpec, SourceKind},
+    model::{Notice, Query, RangeSpec},
 };
 
 /// Of report files, dashboard files and the list that orders them.
@@ -65,18 +65,10 @@ impl Report {
         Self { version: VERSION, name: name.to_owned(), title: name.to_owned(), query, ..Self::default() }
     }
 
-    /// The query for one source and page, with `overrides` in force, and what to know about it there.
-    pub fn query_for(
-        &self,
-        source: SourceKind,
-        page: Option<&str>,
-        overrides: Query,
-    ) -> Result<(Query, Option<Notice>)> {
-        let variant = match source {
-            SourceKind::Ga4 => self.ga4.clone(),
-            SourceKind::Gdata => self.gdata.clone(),
-            _ => None,
-        };
+    /// The query for the source of this name and for one page, with `overrides` in force, and what to know about it there.
+    pub fn query_for(&self, source: &str, page: Option<&str>, overrides: Query) -> Result<(Query, Option<Notice>)> {
+        let variants = [("ga4", &self.ga4), ("gdata", &self.gdata)];
+        let variant = variants.into_iter().find(|(key, _)| *key == source).and_then(|(_, variant)| variant.clone());
         let variant = variant.unwrap_or_default();
         let mut query = variant.query.unwrap_or_else(|| self.query.clone()).overridden_by(overrides);
         match page {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     engine::Selection,
     error::{Error, Result},
-    model::{Query, SourceKind},
+    model::Query,
     report::View,
     system::{
         disk::{self, Access},
@@ -21,7 +21,8 @@ const RECENT_FIELDS: usize = 16;
 /// One thing that was looked at.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Visit {
-    pub source: SourceKind,
+    /// Its name.
+    pub source: String,
     pub view: Option<View>,
     pub selection: Selection,
     pub query: Query,
@@ -32,8 +33,8 @@ pub struct Visit {
 #[serde(default)]
 pub struct Memory {
     version: u32,
-    pub fields: Vec<String>,
-    pub visits: Vec<Visit>,
+    fields: Vec<String>,
+    visits: Vec<Visit>,
     /// `None` if nothing is to be written: history is off, or the file is a newer gander's.
     #[serde(skip)]
     path: Option<PathBuf>,
@@ -80,7 +81,7 @@ impl Memory {
         promote(
             &mut self.visits,
             visit,
-            |a, b| (a.source, &a.selection, &a.query) == (b.source, &b.selection, &b.query),
+            |a, b| (&a.source, &a.selection, &a.query) == (&b.source, &b.selection, &b.query),
             self.most,
         );
         self.save()
@@ -90,7 +91,22 @@ impl Memory {
         promote(&mut self.fields, id.to_owned(), String::eq, RECENT_FIELDS);
     }
 
-    pub fn save(&self) -> Result<()> {
+    pub fn visits(&self) -> &[Visit] {
+        &self.visits
+    }
+
+    /// The ids of the fields that were picked lately.
+    pub fn recent_fields(&self) -> &[String] {
+        &self.fields
+    }
+
+    pub fn clear(&mut self) -> Result<()> {
+        self.visits.clear();
+        self.fields.clear();
+        self.save()
+    }
+
+    fn save(&self) -> Result<()> {
         self.path
             .as_ref()
             .map_or(Ok(()), |path| disk::write(path, Access::Private, toml::to_string(self).map_err(Error::other)?))

@@ -1,26 +1,32 @@
 //! Slow work. Each kind has one slot: a newer task cancels the older, and whatever the older still posts is dropped.
 
-use std::{collections::HashMap, sync::mpsc::Sender};
+use std::{collections::HashMap, path::PathBuf, sync::mpsc::Sender};
 
+use crossterm::event::Event;
 use tokio::{runtime::Handle, task::AbortHandle};
 
-use super::app::App;
+use super::reply::Reply;
 use crate::system::job::{Freshness, Job, Progress};
-
-/// A change to the explorer's state, made on its own thread.
-pub type Update = Box<dyn FnOnce(&mut App) + Send>;
 
 /// What wakes the explorer.
 pub enum Message {
-    Input(crossterm::event::Event),
-    Task {
-        slot: Slot,
-        id: u64,
-        update: Update,
-        last: bool,
-    },
+    Input(Event),
+    Task(Letter),
     /// A signal came, or the terminal went away.
     Stop,
+}
+
+/// A word from a task, which only [`Tasks::open`] can read.
+pub struct Letter {
+    slot: Slot,
+    id: u64,
+    news: News,
+}
+
+enum News {
+    Progress(Progress),
+    Interim(Reply),
+    Last(Reply),
 }
 
 /// A kind of work.
@@ -36,11 +42,11 @@ pub enum Slot {
     Values(String),
     /// Whatever the open dialog is waiting for.
     Dialog,
-    Export(std::path::PathBuf),
+    Export(PathBuf),
     SignIn,
 }
 
-/// A task's way of changing the state before it ends.
+/// A task's way of replying before it ends.
 #[derive(Clone)]
 pub struct Post {
     sender: Sender<Message>,
@@ -49,13 +55,13 @@ pub struct Post {
 }
 
 impl Post {
-    fn post(&self, update: Update, last: bool) {
-        // Nobody listens once the explorer has closed.
-        let _ = self.sender.send(Message::Task { slot: self.slot.clone(), id: self.id, update, last });
+    pub fn send(&self, reply: Reply) {
+        self.post(News::Interim(reply));
     }
 
-    pub fn send(&self, update: impl FnOnce(&mut App) + Send + 'static) {
-        self.post(Box::new(update), false);
+    fn post(&self, news: News) {
+        // Nobody listens once the explorer has closed.
+        let _ = self.sender.send(Message::Task(Letter { slot: self.slot.clone(), id: self.id, news }));
     }
 }
 
@@ -69,7 +75,7 @@ struct Running {
 pub struct Tasks {
     runtime: Handle,
     sender: Sender<Message>,
-    pub freshness: Freshness,
+    freshness: Freshness,
     running: HashMap<Slot, Running>,
     started: u64,
 }
@@ -79,54 +85,54 @@ impl Tasks {
         Self { runtime, sender, freshness, running: HashMap::new(), started: 0 }
     }
 
-    /// Runs `work`, and then `finish` with its outcome, unless the slot has been taken over or cancelled by then.
-    pub fn start<T: Send + 'static, F: Future<Output = T> + Send + 'static>(
-        &mut self,
-        slot: Slot,
-        work: impl FnOnce(Job, Post) -> F,
-        finish: impl FnOnce(&mut App, T) + Send + 'static,
-    ) {
+    /// How the cache is to be used, unless a command says otherwise.
+    pub fn freshness(&self) -> Freshness {
+        self.freshness
+    }
+
+    /// Runs `work` in `slot`, in the place of whatever was running there.
+    pub fn start<F>(&mut self, slot: Slot, work: impl FnOnce(Job, Post) -> F)
+    where
+        F: Future<Output = Reply> + Send + 'static,
+    {
         self.cancel(&slot);
         self.started += 1;
         let post = Post { sender: self.sender.clone(), slot: slot.clone(), id: self.started };
         let reporter = post.clone();
-        let job = Job::new(self.freshness, move |progress| {
-            let slot = reporter.slot.clone();
-            reporter.send(move |app| {
-                app.tasks
-                    .running
-                    .get_mut(&slot)
-                    .into_iter()
-                    .for_each(|running| running.progress = Some(progress.clone()))
-            });
-        });
+        let job = Job::new(self.freshness, move |progress| reporter.post(News::Progress(progress)));
         let work = work(job, post.clone());
-        let task = self.runtime.spawn(async move {
-            let outcome = work.await;
-            post.post(Box::new(move |app| finish(app, outcome)), true);
-        });
+        let task = self.runtime.spawn(async move { post.post(News::Last(work.await)) });
         self.running.insert(slot, Running { id: self.started, task: task.abort_handle(), progress: None });
     }
 
     /// Returns whether there was anything to cancel.
     pub fn cancel(&mut self, slot: &Slot) -> bool {
-        self.running.remove(slot).inspect(|running| running.task.abort()).is_some()
+        let Some(running) = self.running.remove(slot) else { return false };
+        running.task.abort();
+        true
     }
 
     /// Cancels whatever reads from the current source.
     pub fn cancel_reading(&mut self) {
-        self.running
-            .extract_if(|slot, _| !matches!(slot, Slot::Export(_) | Slot::SignIn))
-            .for_each(|(_, running)| running.task.abort());
+        for (_, running) in self.running.extract_if(|slot, _| !matches!(slot, Slot::Export(_) | Slot::SignIn)) {
+            running.task.abort();
+        }
     }
 
-    /// Whether a message is from the slot's current task. Aborting is not enough: it may have been queued already.
-    pub fn admit(&mut self, slot: &Slot, id: u64, last: bool) -> bool {
-        let is_current = self.running.get(slot).is_some_and(|running| running.id == id);
-        if is_current && last {
-            self.running.remove(slot);
+    /// The reply in a letter from its slot's current task. Aborting is not enough: one may have been queued already.
+    pub fn open(&mut self, letter: Letter) -> Option<Reply> {
+        let running = self.running.get_mut(&letter.slot).filter(|running| running.id == letter.id)?;
+        match letter.news {
+            News::Progress(progress) => {
+                running.progress = Some(progress);
+                None
+            }
+            News::Interim(reply) => Some(reply),
+            News::Last(reply) => {
+                self.running.remove(&letter.slot);
+                Some(reply)
+            }
         }
-        is_current
     }
 
     pub fn is_running(&self, slot: &Slot) -> bool {
@@ -144,11 +150,7 @@ impl Tasks {
 
     /// The latest word from the newest task that has reported any.
     pub fn progress(&self) -> Option<&Progress> {
-        self.running
-            .values()
-            .filter(|running| running.progress.is_some())
-            .max_by_key(|running| running.id)?
-            .progress
-            .as_ref()
+        let reporting = self.running.values().filter(|running| running.progress.is_some());
+        reporting.max_by_key(|running| running.id)?.progress.as_ref()
     }
 }

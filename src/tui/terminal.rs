@@ -15,13 +15,19 @@ use crossterm::{
     execute,
     terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen},
 };
-use ratatui::{Terminal, backend::CrosstermBackend};
+use ratatui::{Frame, Terminal, backend::CrosstermBackend};
 
-use super::{
-    app::{App, Request},
-    tasks::Message,
-};
+use super::tasks::Message;
 use crate::error::{Error, Result};
+
+/// Something that only the owner of the terminal can do.
+#[derive(Debug)]
+pub enum Request {
+    Quit(Result<()>),
+    Copy(String),
+    Mouse(bool),
+    Suspend,
+}
 
 /// Restoring twice could wipe a panic's message off the screen.
 static TAKEN: AtomicBool = AtomicBool::new(false);
@@ -73,13 +79,14 @@ impl Screen {
         let terminal = take(mouse).inspect_err(|_| restore())?;
         std::thread::spawn(move || {
             while event::read().is_ok_and(|event| messages.send(Message::Input(event)).is_ok()) {}
-            messages.send(Message::Stop)
+            messages.send(Message::Stop).is_ok()
         });
         Ok(Self { terminal: std::mem::ManuallyDrop::new(terminal), mouse })
     }
 
-    pub fn draw(&mut self, app: &mut App) -> Result<()> {
-        Ok(self.terminal.draw(|frame| super::draw::all(frame, app)).map(drop)?)
+    pub fn draw(&mut self, paint: impl FnOnce(&mut Frame)) -> Result<()> {
+        self.terminal.draw(paint)?;
+        Ok(())
     }
 
     pub fn carry_out(&mut self, request: Request) -> Result<()> {

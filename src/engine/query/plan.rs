@@ -261,7 +261,7 @@ fn check(asker: Asker<'_>, query: &Query, request: &Request) -> Result<()> {
         ("metrics", metrics, abilities.most_metrics),
     ] {
         if count > most {
-            return Err(Error::input(format!("the query needs {count} {what}, and {} allows {most}", abilities.kind))
+            return Err(Error::input(format!("the query needs {count} {what}, and {} allows {most}", abilities.name))
                 .advise("Leave some out. The parts of a formula count too."));
         }
     }
@@ -280,9 +280,9 @@ fn check(asker: Asker<'_>, query: &Query, request: &Request) -> Result<()> {
 
 /// Refuses a range that starts before the source does.
 pub fn check_start(abilities: Abilities, range: DateRange) -> Result<()> {
-    let Abilities { kind, earliest, .. } = abilities;
+    let Abilities { name, earliest, .. } = abilities;
     if range.start < earliest {
-        let cause = format!("the range reaches back to {}, but {kind} has nothing before {earliest}", range.start);
+        let cause = format!("the range reaches back to {}, but {name} has nothing before {earliest}", range.start);
         return Err(Error::input(cause).advise("Start it later."));
     }
     Ok(())

@@ -16,10 +16,10 @@ use std::{
 use async_trait::async_trait;
 
 use self::sheet::Sheet;
-use super::{Abilities, Listing, Source, Timeline, below, ga4, gdata, no_segments};
+use super::{Abilities, Hierarchy, Listing, Source, Timeline, below, ga4, gdata, no_segments};
 use crate::{
     error::{Error, Result},
-    model::{Catalog, Level, Node, Notice, Query, Request, Role, Rollup, Segment, SourceKind, Table, Target, Unit},
+    model::{Catalog, Level, Node, Notice, Query, Request, Role, Rollup, Segment, Table, Target, Unit},
     system::{
         job::{Job, blocking},
         text,
@@ -54,8 +54,8 @@ impl Opening {
     }
 }
 
-/// An opened file.
-#[derive(Clone)]
+/// An opened file. The default has no tables.
+#[derive(Clone, Default)]
 pub struct Workbook {
     root: Node,
     sheets: Arc<[Sheet]>,
@@ -118,7 +118,13 @@ impl Workbook {
 #[async_trait]
 impl Source for Workbook {
     fn abilities(&self) -> Abilities {
-        Abilities { earliest: chrono::NaiveDate::MIN, timeline: Timeline::Saved, ..Abilities::local(SourceKind::File) }
+        Abilities {
+            earliest: chrono::NaiveDate::MIN,
+            timeline: Timeline::Saved,
+            hierarchy: Hierarchy::Tables,
+            knows_custom_fields: false,
+            ..Abilities::new("file")
+        }
     }
 
     fn complete(&self, query: &mut Query, catalog: &Catalog) -> Option<Notice> {

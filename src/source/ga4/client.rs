@@ -11,7 +11,7 @@ use crate::{
     error::{Error, Kind, Result},
     model::{Clock, Level, Node, Notice, Request, Table, Target},
     remote::{Call, Remote},
-    source::{conform, provisional},
+    source::served::{conform, provisional},
     system::job::Job,
 };
 

@@ -20,16 +20,25 @@ use serde_json::Value;
 
 pub use self::catalog::metric_role;
 use self::client::Client;
-use super::{Abilities, Listing, Source, Timeline, no_segments};
+use super::{Abilities, Listing, Registration, Setup, Source, Timeline, no_segments};
 use crate::{
     error::Result,
-    model::{Catalog, Clock, Level, Node, Notice, Query, Request, Segment, SourceKind, Table, Target},
+    model::{Catalog, Clock, Level, Node, Notice, Query, Request, Segment, Table, Target},
     remote::{Dialect, Refusal, Remote},
     system::job::Job,
 };
 
+const NAME: &str = "ga4";
+
+/// Whether the explorer starts here depends on the sign-in, not on where it was left.
+pub const REGISTRATION: Registration = Registration {
+    server: Some(Setup::http),
+    resumes: false,
+    ..Registration::new(NAME, "Google Analytics 4", |setup| Ok(Arc::new(Ga4::new(setup)?)))
+};
+
 /// How GA4 words its errors.
-pub const DIALECT: Dialect = Dialect { refusal, atom: false };
+const DIALECT: Dialect = Dialect { refusal, atom: false };
 
 /// The reason and message in one of Google's JSON error bodies.
 pub fn refusal(body: &[u8]) -> Option<Refusal> {
@@ -44,15 +53,15 @@ pub fn refusal(body: &[u8]) -> Option<Refusal> {
 
 /// The GA4 source.
 #[derive(Clone)]
-pub struct Ga4 {
+struct Ga4 {
     remote: Arc<Remote>,
     clock: Clock,
     live: bool,
 }
 
 impl Ga4 {
-    pub fn new(remote: Remote, clock: Clock) -> Self {
-        Self { remote: Arc::new(remote), clock, live: false }
+    fn new(setup: &Setup) -> Result<Self> {
+        Ok(Self { remote: Arc::new(setup.remote(setup.http()?, DIALECT)), clock: setup.clock, live: false })
     }
 
     fn client<'a>(&'a self, target: &'a Target, job: &'a Job) -> Client<'a> {
@@ -64,7 +73,6 @@ impl Ga4 {
 impl Source for Ga4 {
     fn abilities(&self) -> Abilities {
         Abilities {
-            kind: SourceKind::Ga4,
             timeline: if self.live { Timeline::LastMinutes } else { Timeline::Arriving },
             earliest: NaiveDate::from_ymd_opt(2015, 8, 14).unwrap_or_default(),
             most_dimensions: rules::MOST_DIMENSIONS,
@@ -72,6 +80,7 @@ impl Source for Ga4 {
             narrows: true,
             profiles_overlap: false,
             lists_profiles_singly: true,
+            ..Abilities::new(NAME)
         }
     }
 

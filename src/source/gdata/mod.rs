@@ -16,21 +16,40 @@ pub use self::{
     feed::Feed,
     management::Entry,
 };
-use super::{Abilities, Listing, Source, Timeline};
+use super::{Abilities, Listing, Registration, Setup, Source, Timeline, served};
 use crate::{
     error::{Error, Result},
-    model::{Catalog, Clock, Field, Filter, Level, Node, Request, Segment, SourceKind, Table, Target},
+    model::{Catalog, Clock, Field, Filter, Level, Node, Request, Segment, Table, Target},
     remote::{Call, Dialect, Remote},
-    system::{decode, job::Job},
+    system::{
+        decode,
+        job::Job,
+        net::{Endpoint, Http},
+    },
 };
 
 const PAGE_SIZE: usize = 10_000;
 const MOST_ENTRIES: usize = 1_000_000;
 const LONGEST_REGEX: usize = 128;
 
+const NAME: &str = "gdata";
+
+pub const REGISTRATION: Registration = Registration {
+    server: Some(server),
+    ..Registration::new(NAME, "A server that speaks the v2.4 Atom protocol", |setup| {
+        Ok(Arc::new(Gdata::new(setup.remote(server(setup)?, DIALECT), setup.clock)?))
+    })
+};
+
+fn server(setup: &Setup) -> Result<Arc<Http>> {
+    setup.http_or(|| match &setup.config.gdata_endpoint {
+        Some(given) => Endpoint::parse(given).map_err(|error| error.within("gdata_endpoint")),
+        None => Ok(Endpoint::default()),
+    })
+}
+
 /// How a v2.4 server words its errors.
-pub const DIALECT: Dialect =
-    Dialect { refusal: |body| Feed::parse(str::from_utf8(body).ok()?).ok()?.refusal, atom: true };
+const DIALECT: Dialect = Dialect { refusal: |body| Feed::parse(str::from_utf8(body).ok()?).ok()?.refusal, atom: true };
 
 fn parse(body: Vec<u8>) -> Result<Feed> {
     let feed = Feed::parse(&decode::text(body)?)?;
@@ -38,13 +57,13 @@ fn parse(body: Vec<u8>) -> Result<Feed> {
 }
 
 /// The v2.4 source.
-pub struct Gdata {
+struct Gdata {
     remote: Remote,
     clock: Clock,
 }
 
 impl Gdata {
-    pub fn new(remote: Remote, clock: Clock) -> Result<Self> {
+    fn new(remote: Remote, clock: Clock) -> Result<Self> {
         if remote.http.endpoint.is_google() {
             return Err(Error::input("Google turned the v2.4 API off on 2024-07-01, so gdata needs another endpoint").advise(
                 "Set GANDER_ENDPOINT, or gdata_endpoint in the configuration, to an archive or a compatible server. \
@@ -125,14 +144,14 @@ impl Source for Gdata {
     fn abilities(&self) -> Abilities {
         let earliest = NaiveDate::from_ymd_opt(2005, 1, 1).unwrap_or_default();
         Abilities {
-            kind: SourceKind::Gdata,
             timeline: Timeline::Arriving,
             earliest,
             most_dimensions: 7,
             most_metrics: 10,
             narrows: true,
-            profiles_overlap: true,
-            lists_profiles_singly: false,
+            knows_custom_fields: false,
+            badge: Some("v2.4"),
+            ..Abilities::new(NAME)
         }
     }
 
@@ -189,13 +208,13 @@ impl Source for Gdata {
         ];
         let query: Vec<_> =
             query.iter().filter(|(_, value)| !value.is_empty()).map(|(key, value)| (*key, value.as_str())).collect();
-        let (provisional, life) = super::provisional(request.range, target, self.clock);
+        let (provisional, life) = served::provisional(request.range, target, self.clock);
         let property = node.id_at(Level::Property).map(str::to_owned);
         let call =
             |offset, limit| Call { life, property: property.clone(), ..self.call(&["data"], &query, offset, limit) };
         let reply =
             self.remote.report(PAGE_SIZE, request.limit, job, call, |body| Ok(parse(body)?.into_page())).await?;
-        let mut table = super::conform(reply, request)?;
+        let mut table = served::conform(reply, request)?;
         table.note_all(provisional);
         Ok(table)
     }

@@ -27,10 +27,10 @@ use async_trait::async_trait;
 
 use self::{catalog::Fields, store::Store};
 pub use self::{import::Imported, settings::Settings, store::Property};
-use super::{Abilities, Listing, Source, below};
+use super::{Abilities, Listing, Registration, Setup, Source, below};
 use crate::{
     error::{Error, Result},
-    model::{Catalog, DateRange, Filter, Level, MISSING, Node, Notice, Request, Segment, SourceKind, Table, Target},
+    model::{Catalog, DateRange, Filter, Level, MISSING, Node, Notice, Request, Segment, Table, Target},
     system::{
         job::{Job, blocking},
         text::{self, same_name},
@@ -39,6 +39,11 @@ use crate::{
 };
 
 const DEFAULT_ACCOUNT: &str = "Local";
+
+const NAME: &str = "local";
+
+pub const REGISTRATION: Registration =
+    Registration::new(NAME, "Hits stored by `gander import`", |setup| Ok(Arc::new(Local::of(setup))));
 
 /// A folder of properties. A property's id is the name of its file.
 #[derive(Clone, Debug)]
@@ -58,6 +63,11 @@ impl Drop for Cancel {
 impl Local {
     pub fn new(folder: PathBuf) -> Self {
         Self { folder }
+    }
+
+    /// The user's own store.
+    pub fn of(setup: &Setup) -> Self {
+        Self::new(setup.home.data.join("local"))
     }
 
     fn path(&self, id: &str) -> PathBuf {
@@ -216,7 +226,11 @@ pub fn segments_of<'a>(properties: impl Iterator<Item = &'a Property>) -> Vec<Se
 #[async_trait]
 impl Source for Local {
     fn abilities(&self) -> Abilities {
-        Abilities::local(SourceKind::Local)
+        Abilities {
+            badge: Some("LOCAL"),
+            when_empty: "Nothing is stored yet. `gander import FILE --into NAME` makes a property.",
+            ..Abilities::new(NAME)
+        }
     }
 
     async fn list(&self, under: &Node, level: Level, _: &Job) -> Result<Listing> {

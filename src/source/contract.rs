@@ -1,0 +1,93 @@
+//! What every source does.
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+
+use super::abilities::Abilities;
+use crate::{
+    error::{Error, Result},
+    model::{Catalog, Level, Node, Notice, Query, Request, Segment, Table, Target},
+    system::job::Job,
+};
+
+/// How many properties are asked at the same time.
+pub const PROPERTIES_AT_ONCE: usize = 24;
+
+/// Some nodes of one level. A part of the hierarchy that could not be listed leaves a notice.
+#[derive(Clone, Debug, Default)]
+pub struct Listing {
+    pub nodes: Vec<Node>,
+    pub notices: Vec<Notice>,
+}
+
+impl From<Vec<Node>> for Listing {
+    fn from(nodes: Vec<Node>) -> Self {
+        Self { nodes, notices: Vec::new() }
+    }
+}
+
+/// A query that shows a source at its best.
+pub struct Showcase {
+    pub node: Node,
+    pub query: Query,
+}
+
+/// A back end.
+#[async_trait]
+pub trait Source: Send + Sync {
+    fn abilities(&self) -> Abilities;
+
+    /// Every node at `level` below `under`. Skipping levels is what `~all` means.
+    async fn list(&self, under: &Node, level: Level, job: &Job) -> Result<Listing>;
+
+    /// What querying a property or profile takes.
+    async fn target(&self, node: &Node, job: &Job) -> Result<Target>;
+
+    async fn catalog(&self, node: &Node, job: &Job) -> Result<Catalog>;
+
+    /// Fills in the columns that `query` leaves to the source, and says what is worth saying about them.
+    fn complete(&self, _query: &mut Query, _catalog: &Catalog) -> Option<Notice> {
+        None
+    }
+
+    /// Refuses what [`Self::run`] is known to fail on, before anything is sent.
+    fn check(&self, _target: &Target, _request: &Request) -> Result<()> {
+        Ok(())
+    }
+
+    /// Refuses a target that is known to be something else, before it is searched for.
+    fn check_target(&self, _wanted: &str) -> Result<()> {
+        Ok(())
+    }
+
+    /// The rows, in any order, with the totals and whatever notices apply.
+    async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table>;
+
+    async fn segments(&self, job: &Job) -> Result<Vec<Segment>>;
+
+    /// The ids of the fields that could not be added to `request`.
+    async fn incompatible(&self, _target: &Target, _request: &Request, _job: &Job) -> Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+
+    /// What to show someone who has not looked at this source before.
+    fn showcase(&self) -> Option<Showcase> {
+        None
+    }
+
+    /// The same source, reporting on the last 30 minutes.
+    fn live(&self) -> Option<Arc<dyn Source>> {
+        None
+    }
+}
+
+/// The refusal of a source that has no segments.
+pub fn no_segments(source: &str) -> Error {
+    Error::input(format!("{source} has no segments")).advise("Use a filter instead, such as -f 'country==Canada'.")
+}
+
+/// The nodes at `level` below `under`, out of all the nodes that a source has.
+pub fn below(nodes: impl IntoIterator<Item = Node>, under: &Node, level: Level) -> Listing {
+    nodes.into_iter().filter(|node| node.level() == Some(level) && node.is_within(under)).collect::<Vec<_>>().into()
+}

@@ -1,0 +1,232 @@
+//! Changing the question, and starting the work for its answer.
+
+use std::{sync::Arc, time::Duration};
+
+use super::{
+    App,
+    work::{self, Asked},
+};
+use crate::{
+    engine::Tiling,
+    model::{Node, Query, RangeSpec, Sort},
+    system::job::{Freshness, blocking},
+    tui::{
+        memory::Visit,
+        reply::{Answered, Reply},
+        session::Question,
+        tasks::Slot,
+    },
+};
+
+/// How long a live view waits before it asks again, at the least.
+pub const POLL_EVERY: Duration = Duration::from_secs(20);
+const LIVE_METRIC: &str = "activeUsers";
+
+impl App {
+    /// Asks a new question, which undo takes back.
+    pub(super) fn ask(&mut self, question: Question) {
+        self.scene.session.ask(question);
+        self.load();
+    }
+
+    /// Asks the same selection another query.
+    pub(super) fn ask_query(&mut self, query: Query) {
+        self.ask(Question { query, ..self.scene.session.question().clone() });
+    }
+
+    pub(super) fn edit(&mut self, change: impl FnOnce(&mut Query)) {
+        self.ask_query(self.scene.session.edited(change));
+    }
+
+    /// Fetches what the session's question needs, after it has changed.
+    pub(super) fn load(&mut self) {
+        if self.scene.session.subject().is_none()
+            && let Some(selection) = self.scene.session.selection().cloned()
+        {
+            self.load_subject();
+            self.reveal(&selection.node);
+        }
+        self.run(self.scene.tasks.freshness(), POLL_EVERY);
+    }
+
+    pub(super) fn refresh(&mut self) {
+        if self.scene.session.subject().is_none() {
+            self.load_subject();
+        }
+        self.unfold(&Node::default());
+        let is_offline = self.scene.tasks.freshness() == Freshness::Offline;
+        self.run(if is_offline { Freshness::Offline } else { Freshness::Refresh }, POLL_EVERY);
+    }
+
+    pub(super) fn undo(&mut self) {
+        if self.scene.session.undo() { self.load() } else { self.status.say("There is nothing to undo") }
+    }
+
+    pub(super) fn redo(&mut self) {
+        if self.scene.session.redo() { self.load() } else { self.status.say("There is nothing to redo") }
+    }
+
+    pub(super) fn go_back(&mut self) {
+        if self.scene.session.climb() {
+            self.load();
+        } else if let Some(board) = self.left_board.take() {
+            self.board = Some(board);
+            self.load();
+        } else {
+            self.status.say("There is nowhere to go back to");
+        }
+    }
+
+    pub(super) fn step_range(&mut self, forwards: bool) {
+        let session = &self.scene.session;
+        let (Some(range), Some(today)) =
+            (session.days_of(session.query().range), session.days_of(Some(RangeSpec::Today)))
+        else {
+            return;
+        };
+        match range.stepped(forwards) {
+            next if next.start > today.end => self.status.say("That lies in the future"),
+            next => self.edit(|query| query.range = Some(RangeSpec::Fixed(next))),
+        }
+    }
+
+    pub(super) fn next_grain(&mut self) {
+        match self.scene.session.by_next_grain() {
+            Some(query) => self.ask_query(query),
+            None if self.scene.session.subject().is_some() => self.status.say("There are no dates here"),
+            None => {}
+        }
+    }
+
+    pub(super) fn toggle_live(&mut self) {
+        let session = &self.scene.session;
+        let selection = session.selection().cloned();
+        if session.question().live {
+            let query = session.query_before_live().cloned().unwrap_or_else(Query::sessions_by_day);
+            return self.ask(Question { selection, query, ..Question::default() });
+        }
+        if let Err(error) = session.engine().live() {
+            return self.status.complain(error);
+        }
+        self.board = None;
+        let query = Query {
+            metrics: vec![LIVE_METRIC.into()],
+            dimensions: vec!["unifiedScreenName".into()],
+            ..Query::default()
+        };
+        self.ask(Question { selection, query, live: true, caveat: None });
+    }
+
+    /// Orders the rows by a column of the answer on screen, without fetching them again if they are all here.
+    pub(super) fn sort(&mut self, key: Sort) {
+        let Some(Answered { answer, selection }) = self.result.shown().cloned() else { return };
+        let session = &mut self.scene.session;
+        // A grain that follows the range is headed by another name than the query has for it.
+        let dimension = answer.query.dimensions.iter().position(|name| *name == key.field);
+        let field = dimension.and_then(|n| session.query().dimensions.get(n)).unwrap_or(&key.field).clone();
+        let query = session.edited(|query| query.sort = vec![Sort { field, descending: key.descending }]);
+        let keys = [key];
+        if self.result.current().is_none() || self.scene.tasks.is_running(&Slot::Result) || !answer.can_sort(&keys) {
+            return self.ask_query(query);
+        }
+        session.ask(Question { query, ..session.question().clone() });
+        let sort = move || {
+            let mut answer = Arc::unwrap_or_clone(answer);
+            answer.sort(&keys);
+            Reply::Sorted(Answered { answer: Arc::new(answer), selection })
+        };
+        self.scene.tasks.start(Slot::Result, |_, _| blocking(sort));
+    }
+
+    /// Shows a node's children, fetching them if they have not come yet.
+    pub(super) fn unfold(&mut self, node: &Node) {
+        let Some(level) = node.child_level() else { return };
+        self.tree.unfold(node);
+        let slot = Slot::Children(node.path().to_string());
+        if self.tree.has_children_of(node) || self.scene.tasks.is_running(&slot) {
+            return;
+        }
+        let engine = self.scene.session.engine().clone();
+        let parent = node.clone();
+        self.scene.tasks.start(slot, |job, _| async move {
+            let children = engine.list(&parent, level, &job).await.map(|listing| listing.nodes);
+            Reply::Children { parent, children }
+        });
+    }
+
+    /// Unfolds the way to a node, and puts the cursor on it.
+    pub(super) fn reveal(&mut self, node: &Node) {
+        for depth in 0..node.lineage.len() {
+            self.unfold(&node.ancestor(depth));
+        }
+        self.tree.head_for(node);
+    }
+
+    fn load_subject(&mut self) {
+        let session = &mut self.scene.session;
+        session.set_subject(None);
+        let Some(selection) = session.selection().cloned() else { return };
+        let engine = session.asked_engine();
+        self.scene.tasks.start(Slot::Subject, |job, _| async move {
+            let subject = async { engine.subject(&engine.first_member(&selection, &job).await?, &job).await };
+            Reply::Subject(subject.await.map(Arc::new))
+        });
+    }
+
+    /// `pause` is how long a live view has waited for this.
+    pub(super) fn run(&mut self, freshness: Freshness, pause: Duration) {
+        self.scene.tasks.cancel(&Slot::Poll);
+        let Question { selection: Some(selection), mut query, live, caveat } = self.scene.session.question().clone()
+        else {
+            return;
+        };
+        if self.board.is_some() {
+            return self.load_tiles(freshness);
+        }
+        if live && query.metrics == [LIVE_METRIC] {
+            // The source counts something else where it cannot count users.
+            query.metrics.clear();
+        }
+        self.result.outdate();
+        let asked = Asked { engine: self.scene.session.asked_engine(), selection, query, caveat };
+        self.scene.tasks.start(Slot::Result, |job, post| async move {
+            Reply::Answer { outcome: asked.answer(&job.with_freshness(freshness), &post).await, pause }
+        });
+    }
+
+    /// The part of the query that every tile of a dashboard shares.
+    pub(super) fn shared_query(&self) -> Query {
+        let Query { range, compare, delta, .. } = *self.scene.session.query();
+        Query { range: Some(range.unwrap_or_default()), compare, delta, ..Query::default() }
+    }
+
+    pub(super) fn load_tiles(&mut self, freshness: Freshness) {
+        let shared = self.shared_query();
+        let (Some(board), Some(selection)) = (&mut self.board, self.scene.session.selection().cloned()) else { return };
+        board.clear_tiles();
+        let engine = self.scene.session.engine().clone();
+        let names = board.dashboard().reports.clone();
+        let page = board.page().map(str::to_owned);
+        let tiling = Tiling { library: self.library.clone(), selection, page, shared, patience: self.setup.timeout };
+        self.scene.tasks.start(Slot::Result, |job, post| async move {
+            work::tiles(&engine, &names, &tiling, &job.with_freshness(freshness), &post).await;
+            Reply::TilesLoaded
+        });
+    }
+
+    /// Adds what is on screen to the history, if it can be asked again in another run.
+    pub(super) fn remember(&mut self) {
+        let session = &self.scene.session;
+        let Question { selection: Some(selection), query, live: false, .. } = session.question().clone() else {
+            return;
+        };
+        if self.result.current().is_none() || self.board.is_some() || session.holds_tables() {
+            return;
+        }
+        let visit =
+            Visit { source: session.abilities().name.to_owned(), view: self.result.wanted_view(), selection, query };
+        if let Err(error) = self.scene.memory.visit(visit) {
+            self.status.complain(error);
+        }
+    }
+}

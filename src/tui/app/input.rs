@@ -1,0 +1,259 @@
+//! From a message to the command that it means, and from a command to the component that it is for.
+
+use crossterm::event::{Event, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::layout::Position;
+
+use super::{App, work};
+use crate::{
+    cost::Ledger,
+    model::{Compare, Query},
+    system::job::blocking,
+    tui::{
+        board,
+        commands::Command,
+        dialog::{self, Errand},
+        panes::Pane,
+        query_bar,
+        reply::Reply,
+        response::Response,
+        result::{self, Drill},
+        session::Question,
+        tasks::{Message, Slot},
+        terminal::Request,
+        tree,
+    },
+};
+
+impl App {
+    pub fn handle(&mut self, message: Message) {
+        match message {
+            Message::Stop => self.requests.push(Request::Quit(Ok(()))),
+            Message::Task(letter) => match self.scene.tasks.open(letter) {
+                Some(reply) => self.receive(reply),
+                None => return,
+            },
+            Message::Input(Event::Key(key)) if key.kind != KeyEventKind::Release => self.press(key),
+            Message::Input(Event::Paste(text)) => self.dialogs.paste(&text),
+            Message::Input(Event::Mouse(mouse)) if self.dialogs.is_empty() => self.point(mouse),
+            Message::Input(_) => return,
+        }
+        self.refresh_dialog();
+    }
+
+    fn press(&mut self, key: KeyEvent) {
+        self.status.clear();
+        let command = self.scene.keymap.command(key.into());
+        let suspends = command == Some(Command::Suspend) && !key.modifiers.is_empty();
+        if !self.dialogs.is_empty() && !suspends {
+            if let Some(choice) = self.dialogs.press(key, &self.scene) {
+                self.grant(choice);
+            }
+        } else if let Some(command) = command {
+            self.perform(command);
+        }
+    }
+
+    fn point(&mut self, mouse: MouseEvent) {
+        let at = Position::new(mouse.column, mouse.row);
+        let Some(pane) = self.panes.at(at) else { return };
+        let command = match (mouse.kind, pane) {
+            (MouseEventKind::ScrollUp, _) => Some(Command::Up),
+            (MouseEventKind::ScrollDown, _) => Some(Command::Down),
+            (MouseEventKind::Down(MouseButton::Left), Pane::Tree) => self.tree.point_at(at).then_some(Command::Open),
+            (MouseEventKind::Down(MouseButton::Left), _) => {
+                self.result.point_at(at);
+                None
+            }
+            _ => return,
+        };
+        self.panes.focus_on(pane);
+        if let Some(command) = command {
+            self.perform(command);
+        }
+    }
+
+    /// The focused pane gets the command first, and then the result. What they leave means the same everywhere.
+    pub(super) fn perform(&mut self, command: Command) {
+        let is_used = match self.panes.focus() {
+            Pane::Tree => self.in_tree(command),
+            Pane::Query if self.board.is_none() => self.in_query_bar(command),
+            Pane::Query | Pane::Result => false,
+        };
+        if !(is_used || self.in_result(command) || self.panes.perform(command)) {
+            self.anywhere(command);
+        }
+    }
+
+    /// Does what a pane has responded, by `grant` where that is its own wish. Returns whether it used the command.
+    fn heed<W>(&mut self, response: Response<W>, grant: impl FnOnce(&mut Self, W)) -> bool {
+        match response {
+            Response::Unused => return false,
+            Response::Done => {}
+            Response::Say(message) => self.status.say(message),
+            Response::Open(dialog) => self.dialogs.open(dialog),
+            Response::Wants(wish) => grant(self, wish),
+        }
+        true
+    }
+
+    fn in_tree(&mut self, command: Command) -> bool {
+        let response = self.tree.perform(command, &self.scene.session);
+        self.heed(response, |app, wish| match wish {
+            tree::Wish::Unfold(node) => app.unfold(&node),
+            tree::Wish::Choose(node) => app.choose_node(&node),
+        })
+    }
+
+    fn in_query_bar(&mut self, command: Command) -> bool {
+        let response = self.query_bar.perform(command, &self.scene.session);
+        self.heed(response, |app, wish| match wish {
+            query_bar::Wish::Ask(query) => app.ask_query(*query),
+            query_bar::Wish::Perform(command) => app.anywhere(command),
+        })
+    }
+
+    fn in_result(&mut self, command: Command) -> bool {
+        if let Some(board) = &mut self.board {
+            let response = board.perform(command, &self.scene);
+            return self.heed(response, Self::grant_board);
+        }
+        let response = self.result.perform(command, &self.scene);
+        self.heed(response, |app, wish| match wish {
+            result::Wish::Sort(key) => app.sort(key),
+            result::Wish::Drill(drill) => app.drill(*drill),
+            result::Wish::Copy(text) => app.copy(text),
+            result::Wish::Remember => app.remember(),
+        })
+    }
+
+    fn grant_board(&mut self, wish: board::Wish) {
+        match wish {
+            board::Wish::Reload => self.load_tiles(self.scene.tasks.freshness()),
+            board::Wish::AddTile => self.offer_reports("Add a report", |report| Errand::AddTile(report.name)),
+            board::Wish::OpenTile(name) => {
+                if let Err(error) = self.open_tile(&name) {
+                    self.status.complain(error);
+                }
+            }
+            board::Wish::Close => {
+                self.board = None;
+                self.load();
+            }
+        }
+    }
+
+    fn drill(&mut self, Drill { question, picker }: Drill) {
+        if question != *self.scene.session.question() {
+            self.scene.session.drill(Question { caveat: None, ..question });
+            self.load();
+        }
+        if let Some(picker) = picker {
+            self.dialogs.open(picker);
+        }
+    }
+
+    fn anywhere(&mut self, command: Command) {
+        let session = &self.scene.session;
+        match command {
+            Command::Metrics => self.dialogs.open(dialog::fields::metrics()),
+            Command::Dimensions => self.dialogs.open(dialog::fields::dimensions(None)),
+            Command::Filter => self.dialogs.open(dialog::filter::editor(session)),
+            Command::Time => self.dialogs.open(dialog::time::range()),
+            Command::CompareWith => self.dialogs.open(dialog::time::comparison()),
+            Command::Calculate => self.dialogs.open(dialog::calc::editor(None)),
+            Command::Segment => self.dialogs.open(dialog::parts::segment()),
+            Command::Top => self.dialogs.open(dialog::parts::top(session)),
+            Command::Earlier | Command::Later => self.step_range(command == Command::Later),
+            Command::Grain => self.next_grain(),
+            Command::Compare => self.edit(next_comparison),
+            Command::Delta => self.edit(toggle_delta),
+            Command::Pivot => self.pivot(),
+            Command::Backfill => self.edit(|query| query.no_backfill = !query.no_backfill),
+            Command::Unsampled => self.edit(|query| query.unsampled = !query.unsampled),
+            Command::All => self.choose_all(),
+            Command::Undo => self.undo(),
+            Command::Redo => self.redo(),
+            Command::Back => self.go_back(),
+            Command::Refresh => self.refresh(),
+            Command::Live => self.toggle_live(),
+            Command::Cancel => self.cancel(),
+
+            Command::Export => self.offer_to_export(),
+            Command::CopyQuery if self.board.is_none() => self.copy_query(),
+            Command::Reports => self.offer_reports("Reports", |report| Errand::Open { report, page: None }),
+            Command::Save => self.offer_to_save(),
+            Command::ManageReports => self.offer_reports("Manage reports", Errand::Manage),
+            Command::ImportReport => self.dialogs.open(dialog::library::import()),
+            Command::Dashboards => self.offer_dashboards(),
+            Command::AddTile => {
+                self.status.say(format!("Open a dashboard first, with {}", self.scene.key(Command::Dashboards)))
+            }
+            Command::History => self.dialogs.open(dialog::sources::history(self.scene.memory.visits())),
+            Command::ClearHistory => {
+                let cleared = self.scene.memory.clear();
+                self.tell(cleared, "The history is cleared");
+            }
+            Command::Ledger => self.show_ledger(),
+
+            Command::Source => self.dialogs.open(dialog::sources::menu(session.abilities().name)),
+            Command::SignIn => self.dialogs.open(dialog::sources::client()),
+            Command::Palette => self.dialogs.open(dialog::help::palette(&self.scene.keymap)),
+            Command::Help => self.dialogs.open(dialog::help::page(&self.scene.keymap)),
+            Command::Mouse => self.toggle_mouse(),
+            Command::Suspend => self.requests.push(Request::Suspend),
+            Command::Quit if self.scene.tasks.is_exporting() => {
+                self.status.say("An export is being written; quit when it has finished");
+            }
+            Command::Quit => self.requests.push(Request::Quit(Ok(()))),
+            // The rest act on a result, and there is none.
+            _ => {}
+        }
+    }
+
+    fn pivot(&mut self) {
+        let session = &self.scene.session;
+        match session.query().dimensions.clone().as_slice() {
+            _ if session.query().pivot.is_some() => self.edit(|query| query.set_pivot(None)),
+            [] => self.status.say("There is no dimension to pivot"),
+            [only] => self.edit(|query| query.set_pivot(Some(only.clone()))),
+            _ => self.dialogs.open(dialog::parts::pivot(session, self.result.heading_at_cursor())),
+        }
+    }
+
+    fn cancel(&mut self) {
+        self.waiting_exports.clear();
+        if self.scene.tasks.cancel(&Slot::Result) {
+            self.status.say(format!("Cancelled; {} runs it again", self.scene.key(Command::Refresh)));
+        }
+    }
+
+    fn show_ledger(&mut self) {
+        let ledger = self.scene.session.engine().ledger().cloned();
+        let ledger = ledger.unwrap_or_else(|| Ledger::new(self.setup.ledger_file()));
+        self.scene.tasks.start(Slot::Dialog, |_, _| blocking(move || Reply::Ledger(work::ledger_contents(&ledger))));
+    }
+
+    fn toggle_mouse(&mut self) {
+        let mouse = &mut self.setup.config.mouse;
+        *mouse = !*mouse;
+        self.requests.push(Request::Mouse(*mouse));
+        self.status.say(if *mouse { "The mouse is on" } else { "The mouse is off" });
+    }
+}
+
+fn next_comparison(query: &mut Query) {
+    match query.compare {
+        None => query.compare = Some(Compare::Previous),
+        Some(Compare::Previous) => query.compare = Some(Compare::Year),
+        Some(_) => query.stop_comparing(),
+    }
+}
+
+fn toggle_delta(query: &mut Query) {
+    if query.delta {
+        query.drop_delta();
+    } else {
+        query.delta = true;
+        query.compare.get_or_insert(Compare::Previous);
+    }
+}

@@ -1,0 +1,102 @@
+//! Holds the components, hands each command to the one that it is for, and does what that one wants.
+//!
+//! `input`, `choices` and `replies` take what comes in. They call on `sources`, `errands` and `sharing`, which call on
+//! `browsing` and `asking`; and those start the slow `work`.
+
+mod asking;
+mod browsing;
+mod choices;
+mod draw;
+mod errands;
+mod input;
+mod replies;
+mod sharing;
+mod sources;
+#[cfg(test)]
+mod tests;
+mod work;
+
+use std::path::PathBuf;
+
+use tokio::sync::mpsc::UnboundedSender;
+
+use super::{
+    board::Board, dialog::Dialogs, keys::Keymap, memory::Memory, panes::Panes, query_bar::QueryBar, result::ResultPane,
+    scene::Scene, session::Session, start::Start, status::Status, tasks::Tasks, terminal::Request, theme::Theme,
+    tree::Tree,
+};
+use crate::{
+    engine::Engine,
+    error::Result,
+    report::Library,
+    source::{Setup, file::Workbook},
+};
+
+pub struct App {
+    setup: Setup,
+    library: Library,
+    scene: Scene,
+
+    panes: Panes,
+    tree: Tree,
+    query_bar: QueryBar,
+    result: ResultPane,
+    /// Stands in the place of the result while it is open.
+    board: Option<Board>,
+    /// The dashboard that the question was opened from, and that going back returns to.
+    left_board: Option<Board>,
+    dialogs: Dialogs,
+    status: Status,
+
+    /// Where to write the result that is under way, once it has come.
+    waiting_exports: Vec<PathBuf>,
+    /// Takes a pasted address to the sign-in that is under way.
+    redirects: Option<UnboundedSender<String>>,
+    requests: Vec<Request>,
+}
+
+impl App {
+    pub fn new(setup: Setup, tasks: Tasks, start: Start) -> Result<Self> {
+        let scene = Scene {
+            // Until `start` has given a source, which an ambiguous file does not do at once.
+            session: Session::new(Engine::on(Workbook::default(), &setup), None),
+            tasks,
+            memory: Memory::load(&setup.home, setup.config.history),
+            keymap: Keymap::new(&setup.config)?,
+            theme: Theme::new(setup.config.theme),
+        };
+        let mut app = Self {
+            library: Library::new(&setup.home),
+            setup,
+            scene,
+            panes: Panes::default(),
+            tree: Tree::default(),
+            query_bar: QueryBar::default(),
+            result: ResultPane::default(),
+            board: None,
+            left_board: None,
+            dialogs: Dialogs::default(),
+            status: Status::default(),
+            waiting_exports: Vec::new(),
+            redirects: None,
+            requests: Vec::new(),
+        };
+        app.begin(start)?;
+        app.refresh_dialog();
+        Ok(app)
+    }
+
+    /// Whether the screen should be redrawn now and then, for the spinner.
+    pub fn is_busy(&self) -> bool {
+        self.scene.tasks.is_busy()
+    }
+
+    pub fn tick(&mut self) {
+        self.status.tick();
+    }
+
+    /// What the terminal is to do.
+    pub fn take_requests(&mut self) -> Vec<Request> {
+        std::mem::take(&mut self.requests)
+    }
+}

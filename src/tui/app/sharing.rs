@@ -1,0 +1,102 @@
+//! Taking the view elsewhere: to a file, or to the clipboard.
+
+use std::path::PathBuf;
+
+use super::{App, work};
+use crate::{
+    engine::{Selection, sources},
+    model::{Query, RangeSpec},
+    system::{job::blocking, text},
+    tui::{
+        dialog::{Choice, Consent, files},
+        reply::{Answered, Reply},
+        tasks::Slot,
+        terminal::Request,
+    },
+};
+
+/// Many terminals drop an OSC 52 sequence that is much longer than this.
+const SAFE_COPY_BYTES: usize = 70_000;
+
+impl App {
+    pub(super) fn offer_to_export(&mut self) {
+        if self.result.shown().is_none() && !self.scene.tasks.is_running(&Slot::Result) {
+            return self.status.say("There is nothing to export");
+        }
+        self.dialogs.open(files::export(&self.scene.session));
+    }
+
+    /// Writes the answer to the current question, waiting for that if it is under way.
+    pub(super) fn export(&mut self, path: PathBuf, consent: Consent) {
+        if path.exists() && consent == Consent::NotAsked {
+            self.dialogs.open(files::overwrite(&path, Choice::Export { path: path.clone(), consent: Consent::Given }));
+        } else if self.scene.tasks.is_running(&Slot::Result) {
+            self.status.say("Waiting for the result…");
+            self.waiting_exports.push(path);
+        } else {
+            self.write_view(path);
+        }
+    }
+
+    pub(super) fn write_view(&mut self, path: PathBuf) {
+        let Some(shown) = self.result.shown().cloned() else {
+            return self.status.say("There is no result, so nothing was exported");
+        };
+        let hidden = self.result.hidden().clone();
+        let slot = Slot::Export(path.clone());
+        self.scene.tasks.start(slot, |_, _| blocking(move || Reply::Exported(work::export(shown, &hidden, &path))));
+    }
+
+    pub(super) fn copy(&mut self, text: String) {
+        let caveat = if text.len() > SAFE_COPY_BYTES { "; some terminals refuse this much" } else { "" };
+        self.status.say(format!("Copied{caveat}: {text}"));
+        self.requests.push(Request::Copy(text));
+    }
+
+    /// Copies a command line that prints the rows on screen, on any later day too.
+    pub(super) fn copy_query(&mut self) {
+        let Some(Answered { answer, selection }) = self.result.shown() else { return };
+        let mut query = answer.query.clone();
+        if !self.scene.session.holds_tables() {
+            query.range = answer.range.map(RangeSpec::Fixed);
+        }
+        self.leave_out_hidden(&mut query);
+        let words = [self.command_for(selection), query.arguments()].concat();
+        self.copy(text::shell_line(&words));
+    }
+
+    /// Leaving out a dimension would change the rows, and leaving out the first metric or a sorted one their order.
+    fn leave_out_hidden(&self, query: &mut Query) {
+        if !query.sort.is_empty() {
+            return;
+        }
+        let hidden: Vec<String> =
+            query.metrics.iter().skip(1).filter(|name| self.result.hidden().contains(*name)).cloned().collect();
+        for name in hidden {
+            query.remove(&name);
+        }
+    }
+
+    /// The words of a command line up to its query.
+    fn command_for(&self, selection: &Selection) -> Vec<String> {
+        let session = &self.scene.session;
+        if let Some(file) = session.file() {
+            let words =
+                ["gander", "open", &file.path.to_string_lossy(), "--table", selection.node.id(), "--format", "csv"];
+            return words.into_iter().map(String::from).chain(file.reading.arguments()).collect();
+        }
+        let verb = if session.question().live { "realtime" } else { "query" };
+        let mut words = vec!["gander".to_owned(), verb.to_owned(), selection.path().to_string()];
+        let source = session.abilities().name;
+        if source != sources::USUAL.name || self.setup.config.source.is_some() {
+            words.extend(["--source".to_owned(), source.to_owned()]);
+        }
+        if let Some(name) = &self.setup.sign_in {
+            words.extend(["--as".to_owned(), name.clone()]);
+        }
+        if let Some(day) = self.setup.clock.as_of {
+            words.extend(["--as-of".to_owned(), day.to_string()]);
+        }
+        words
+    }
+}

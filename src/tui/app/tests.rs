@@ -1,0 +1,248 @@
+//! The explorer on a file, with keys pressed and the screen read as a person would.
+
+use std::{
+    sync::mpsc::{self, Receiver},
+    time::Duration,
+};
+
+use crossterm::event::{Event, KeyEvent, KeyEventKind};
+use ratatui::{Terminal, backend::TestBackend, buffer::Buffer, style::Modifier};
+
+use super::App;
+use crate::{
+    config::Config,
+    model::{Clock, Query},
+    source::{Setup, file::Opening},
+    system::{
+        home::Home,
+        job::{Freshness, Job},
+    },
+    tui::{
+        commands::{COMMANDS, Command},
+        keys::Key,
+        reply::Reply,
+        start::{FileVisit, Start},
+        tasks::{Message, Slot, Tasks},
+        terminal::Request,
+    },
+};
+
+const TRAFFIC: &str = "Date,Source,Country,Views,Revenue (EUR)\n2025-03-01,google,Canada,40,12.5\n2025-03-02,google,Canada,55,0\n\
+    2025-03-03,google,Peru,1200,80\n2025-03-05,google,Canada,70,1204.5\n2025-03-06,google,Canada,64,3\n\
+    2025-03-02,\"news, weekly\",Canada,30,0\n2025-03-06,日本語\x1b[31m,Peru,2,0\n";
+
+struct Explorer {
+    app: App,
+    messages: Receiver<Message>,
+    folder: tempfile::TempDir,
+    _runtime: tokio::runtime::Runtime,
+}
+
+impl Explorer {
+    fn unsettled(file: &str) -> Self {
+        let (folder, runtime) = (tempfile::tempdir().unwrap(), tokio::runtime::Runtime::new().unwrap());
+        let path = folder.path().join("traffic.csv");
+        std::fs::write(&path, file).unwrap();
+        let opening = Opening::new(path, Default::default()).unwrap();
+        let home = Home::under(folder.path().join("home"));
+        let setup = Setup {
+            home,
+            config: Config::default(),
+            clock: Clock::default(),
+            timeout: Duration::from_secs(9),
+            sign_in: None,
+        };
+        let (sender, messages) = mpsc::channel();
+        let start = Start::File {
+            read: opening.read(&Job::default()),
+            visit: FileVisit { opening, table: 1, query: Query::default() },
+        };
+        let app = App::new(setup, Tasks::new(runtime.handle().clone(), sender, Freshness::Usual), start).unwrap();
+        Self { app, messages, folder, _runtime: runtime }
+    }
+
+    fn on(file: &str) -> Self {
+        let mut explorer = Self::unsettled(file);
+        explorer.settle();
+        explorer
+    }
+
+    fn settle(&mut self) {
+        while self.app.is_busy() {
+            self.app.handle(self.messages.recv_timeout(Duration::from_secs(30)).unwrap());
+        }
+    }
+
+    /// Each word is a key's name, or else text to type.
+    fn press(&mut self, words: &[&str]) -> &mut Self {
+        for word in words {
+            let keys = Key::parse(word)
+                .map_or_else(|| word.chars().filter_map(|c| Key::parse(&c.to_string())).collect(), |key| vec![key]);
+            keys.iter()
+                .for_each(|key| self.app.handle(Message::Input(Event::Key(KeyEvent::new(key.code, key.modifiers)))));
+            self.settle();
+        }
+        self
+    }
+
+    fn buffer(&mut self, width: u16, height: u16) -> Terminal<TestBackend> {
+        let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
+        terminal.draw(|frame| self.app.draw(frame)).unwrap();
+        terminal
+    }
+
+    fn screen(&mut self) -> String {
+        self.buffer(80, 24).backend().to_string().replace(&self.folder.path().display().to_string(), "FOLDER")
+    }
+
+    fn export(&mut self) -> String {
+        let path = self.folder.path().join("out.csv");
+        let _ = std::fs::remove_file(&path);
+        self.press(&["e", path.to_str().unwrap(), "enter"]);
+        std::fs::read_to_string(path).unwrap()
+    }
+}
+
+#[test]
+fn screens() {
+    for (name, keys) in [
+        ("trends", &[][..]),
+        ("table", &["v", "down"]),
+        ("chart", &["v", "v", "left", "left"]),
+        ("bars", &["d", "date", "enter", "v"]),
+        ("picker", &["d", "week"]),
+        ("filter_completing", &["f", "country", "tab", "ca"]),
+        ("filter_at_fault", &["f", "Views>3;contry==x"]),
+        ("compared", &["t", "2025-03-04..2025-03-06", "enter", "c"]),
+        ("empty", &["f", "Country==Mars", "enter"]),
+        ("failed", &["=", "x=nothing*2", "enter"]),
+        ("tree", &["1"]),
+        ("help", &["?"]),
+    ] {
+        insta::assert_snapshot!(name, Explorer::on(TRAFFIC).press(keys).screen());
+    }
+    insta::assert_snapshot!("loading", Explorer::unsettled(TRAFFIC).screen());
+    insta::assert_snapshot!("narrow", Explorer::on(TRAFFIC).buffer(40, 10).backend());
+}
+
+#[test]
+fn filled_rows_and_outdated_results_are_dimmed() {
+    let mut explorer = Explorer::on("Date,Views\n2025-03-01,5\n2025-03-03,7\n");
+    let dimmed = |buffer: &Buffer| [6, 7].map(|y| buffer[(3, y)].modifier.contains(Modifier::DIM));
+    assert_eq!(dimmed(explorer.press(&["v"]).buffer(80, 24).backend().buffer()), [false, true]);
+    explorer.app.perform(Command::Refresh);
+    assert_eq!(dimmed(explorer.buffer(80, 24).backend().buffer()), [true, true]);
+}
+
+#[test]
+fn more_views_are_good_news_and_more_bounces_are_not() {
+    let colour_of_a_rise = |metric: &str| {
+        let mut explorer = Explorer::on(&format!("Date,{metric}\n2025-03-01,1\n2025-03-02,2\n"));
+        let screen = explorer.press(&["t", "2025-03-02..2025-03-02", "enter", "c"]).buffer(80, 24);
+        screen.backend().buffer().content.iter().find(|cell| cell.symbol() == "▲").unwrap().fg
+    };
+    assert_eq!(["Views", "Bounces"].map(colour_of_a_rise), [ratatui::style::Color::Green, ratatui::style::Color::Red]);
+}
+
+#[test]
+fn a_late_reply_is_dropped() {
+    let mut explorer = Explorer::on(TRAFFIC);
+    explorer.app.scene.tasks.start(Slot::Result, |_, _| async { Reply::Exported(Ok("too late".into())) });
+    let queued = explorer.messages.recv().unwrap();
+    explorer.app.perform(Command::Refresh);
+    explorer.app.handle(queued);
+    assert!(!explorer.screen().contains("too late"));
+    assert!(explorer.app.scene.tasks.is_running(&Slot::Result));
+}
+
+#[test]
+fn the_export_holds_the_views_rows_columns_and_order() {
+    let mut explorer = Explorer::on(TRAFFIC);
+    explorer.press(&["d", "date", "tab", "source", "enter", "right", "x", "s", "s"]);
+    assert_eq!(explorer.export(), "Country,Views\nCanada,259\nPeru,1202\n");
+    let path = explorer.folder.path().join("out.csv");
+    explorer.press(&["s", "e", path.to_str().unwrap(), "enter", "enter"]);
+    assert!(std::fs::read_to_string(&path).unwrap().ends_with("Peru,1202\n"), "a stray Enter keeps the file");
+    explorer.press(&["e", path.to_str().unwrap(), "enter", "y", "enter"]);
+    assert!(std::fs::read_to_string(&path).unwrap().ends_with("Canada,259\n"));
+}
+
+#[test]
+fn drilling_filters_literally_and_can_be_undone() {
+    let mut explorer = Explorer::on(TRAFFIC);
+    let before = explorer.export();
+    explorer.press(&["/", "weekly", "enter", "enter", "esc"]);
+    assert_eq!(explorer.app.scene.session.query().filter.to_string(), r"Source==news\, weekly;Country==Canada");
+    let drilled = explorer.export();
+    assert!(drilled.starts_with("Date,Views,Revenue (EUR)\n2025-03-01,0,0\n2025-03-02,30,0\n"), "{drilled}");
+    assert_eq!(explorer.press(&["backspace"]).export(), before);
+    assert_eq!(explorer.press(&["u"]).export(), drilled);
+    assert_eq!(explorer.press(&["U"]).export(), before);
+}
+
+#[test]
+fn the_cursor_keeps_its_row_through_a_sort() {
+    let mut explorer = Explorer::on(TRAFFIC);
+    explorer.press(&["/", "weekly", "enter", "s", "s", "left", "left", "y"]);
+    assert!(matches!(&explorer.app.requests[..], [Request::Copy(cell)] if cell == "news, weekly"));
+}
+
+#[test]
+fn an_ambiguous_file_is_asked_about() {
+    let mut explorer = Explorer::on("Date,Views\n03/04/2025,1\n");
+    assert!(explorer.screen().contains("Month first"));
+    assert_eq!(explorer.press(&["down", "enter"]).export(), "Date,Views\n2025-03-04,1\n");
+}
+
+#[test]
+fn a_key_release_does_nothing() {
+    let mut explorer = Explorer::on(TRAFFIC);
+    let key = Key::parse("?").unwrap();
+    explorer.app.handle(Message::Input(Event::Key(KeyEvent::new_with_kind(
+        key.code,
+        key.modifiers,
+        KeyEventKind::Release,
+    ))));
+    assert!(explorer.app.dialogs.is_empty());
+}
+
+#[test]
+fn ascii_mode_draws_nothing_else() {
+    let mut explorer = Explorer::on("Date,Views\n2025-03-01,5\n2025-03-03,7\n");
+    explorer.app.setup.config.ascii = true;
+    for key in ["v", "v", "v", "m", "esc", "?"] {
+        let screen = explorer.press(&[key]).screen();
+        assert!(screen.is_ascii(), "{screen}");
+    }
+}
+
+#[test]
+fn any_commands_at_any_size_leave_data_unable_to_drive_the_terminal() {
+    // Those that are left out would write to the working folder, or leave the file for a real source.
+    let stays = |command: &Command| {
+        !matches!(
+            command,
+            Command::Export | Command::ManageReports | Command::Palette | Command::Source | Command::SignIn
+        )
+    };
+    let commands: Vec<Command> = COMMANDS.iter().map(|spec| spec.command).filter(stays).collect();
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..10 {
+        let mut explorer = Explorer::on(TRAFFIC);
+        for _ in 0..60 {
+            if explorer.app.dialogs.is_empty() {
+                explorer.app.perform(*random.choice(&commands).unwrap());
+                explorer.app.refresh_dialog();
+                explorer.settle();
+            } else {
+                explorer.press(&[random.choice(["down", "enter", "esc", "tab", "日"]).unwrap()]);
+            }
+            for (width, height) in [(random.u16(..14), random.u16(..8)), (random.u16(14..130), random.u16(8..40))] {
+                let terminal = explorer.buffer(width, height);
+                assert!(
+                    terminal.backend().buffer().content.iter().all(|cell| !cell.symbol().contains(char::is_control))
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! What a dialog can want done.
+
+use std::{path::PathBuf, sync::Arc};
+
+use crate::{
+    model::{Field, Level, Node, Query},
+    report::{Dashboard, Report, View},
+    source::Registration,
+    tui::{commands::Command, memory::Visit, start::FileVisit},
+};
+
+#[derive(Clone, Debug)]
+pub enum Choice {
+    Nothing,
+    Perform(Command),
+    /// Ask this in the place of the current query.
+    Query(Box<Query>),
+    /// Add the field to the query, or take it out.
+    ToggleField(Arc<Field>),
+    Node(Node),
+    /// Put the result's cursor on a row, having looked for this text.
+    Row {
+        sought: String,
+        row: usize,
+    },
+    Visit(Box<Visit>),
+    Source(&'static Registration),
+    /// Read the file again, now that what it left open is settled.
+    Reread(Box<FileVisit>),
+    /// Sign in with the OAuth client in this file.
+    SignIn(PathBuf),
+    /// The address at which the browser ended its sign-in.
+    Redirect(String),
+    Export {
+        path: PathBuf,
+        consent: Consent,
+    },
+    Library(Box<Errand>),
+    LookUp(Lookup),
+}
+
+impl From<Query> for Choice {
+    fn from(query: Query) -> Self {
+        Self::Query(Box::new(query))
+    }
+}
+
+impl From<Errand> for Choice {
+    fn from(errand: Errand) -> Self {
+        Self::Library(Box::new(errand))
+    }
+}
+
+/// Whether the user has agreed to lose what is there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Consent {
+    NotAsked,
+    Given,
+}
+
+/// Something that a dialog needs for its list.
+#[derive(Clone, Debug)]
+pub enum Lookup {
+    /// The fields that cannot be added to the current query.
+    Clashes,
+    Segments,
+    /// Every node down to this level.
+    Nodes(Level),
+    /// The values of the dimension with this id.
+    Values(String),
+}
+
+/// Work on saved reports and dashboards.
+#[derive(Clone, Debug)]
+pub enum Errand {
+    Open {
+        report: Report,
+        page: Option<String>,
+    },
+    OpenDashboard {
+        dashboard: Dashboard,
+        page: Option<String>,
+    },
+    /// Add the report with this name to the dashboard.
+    AddTile(String),
+    Manage(Report),
+    Show(Report),
+    /// Ask for a name, to save under.
+    Name(Saving),
+    Save {
+        what: Saving,
+        name: String,
+        consent: Consent,
+    },
+    Move {
+        name: String,
+        by: isize,
+    },
+    Remove {
+        name: String,
+        consent: Consent,
+    },
+    Import(PathBuf),
+    /// Ask for a file, to export to.
+    Locate(Report),
+    Export {
+        report: Report,
+        path: PathBuf,
+        consent: Consent,
+    },
+}
+
+/// What is to get a name.
+#[derive(Clone, Debug)]
+pub enum Saving {
+    New {
+        query: Query,
+        view: View,
+    },
+    Copy(Report),
+    Imported(Report),
+    /// The report that has this name now.
+    Renamed(String),
+    Dashboard(Dashboard),
+}

@@ -1,0 +1,100 @@
+//! The pickers for metrics and dimensions.
+
+use std::sync::Arc;
+
+use super::{
+    choice::{Choice, Lookup},
+    offer::{Item, Offer, Offerer},
+    prompt::Prompt,
+};
+use crate::{
+    model::{Catalog, Field, Query},
+    tui::{reply::Found, scene::Scene},
+};
+
+/// What leads a picker when nothing is typed, after the fields in use and the recent ones.
+const EVERYDAY: &str = "sessions totalUsers screenPageViews bounceRate keyEvents totalRevenue date sessionSource \
+    country pagePath deviceCategory landingPage sessionDefaultChannelGroup sessionCampaignName eventName city browser";
+
+pub fn metrics() -> Prompt {
+    Prompt::search("Metrics", Picker { of_metrics: true, ..Picker::default() }).toggling()
+}
+
+/// `first` is a field to offer ahead of all others.
+pub fn dimensions(first: Option<&'static str>) -> Prompt {
+    Prompt::search("Dimensions", Picker { first, ..Picker::default() }).toggling()
+}
+
+#[derive(Default)]
+struct Picker {
+    of_metrics: bool,
+    first: Option<&'static str>,
+    /// The query that `clashes` are about, or are being looked up for.
+    checked: Option<Query>,
+    clashes: Vec<String>,
+}
+
+fn ids<'a>(names: impl IntoIterator<Item = &'a str>, catalog: &Catalog) -> Vec<&str> {
+    names.into_iter().filter_map(|name| Some(catalog.find(name)?.id.as_str())).collect()
+}
+
+fn without_catalog(scene: &Scene) -> Offer {
+    match scene.session.subject_error() {
+        Some(error) => Offer::fault(error.in_full()),
+        None if scene.session.selection().is_none() && !scene.tasks.is_busy() => {
+            Offer::fault("Choose a property in the tree first")
+        }
+        None => Offer::waiting(),
+    }
+}
+
+impl Offerer for Picker {
+    fn offer(&mut self, typed: &str, scene: &Scene) -> Offer {
+        let Some(subject) = scene.session.subject() else { return without_catalog(scene) };
+        let query = scene.session.query();
+        if self.checked.as_ref() != Some(query) {
+            self.checked = Some(query.clone());
+            self.clashes.clear();
+            return Offer::after(Choice::LookUp(Lookup::Clashes));
+        }
+        let catalog = &subject.catalog;
+        let chosen = if self.of_metrics { &query.metrics } else { &query.dimensions };
+        let mut fields = catalog.search(typed);
+        fields.retain(|field| field.is_metric() == self.of_metrics);
+        if typed.trim().is_empty() {
+            let familiar = scene.memory.recent_fields().iter().chain(chosen).map(String::as_str);
+            let leading = ids(self.first.into_iter().chain(familiar).chain(EVERYDAY.split(' ')), catalog);
+            fields.sort_by_key(|field| leading.iter().position(|id| *id == field.id).unwrap_or(usize::MAX));
+        }
+        let in_use = ids(chosen.iter().map(String::as_str), catalog);
+        fields.into_iter().map(|field| self.item(field).ticked(in_use.contains(&field.id.as_str()))).collect()
+    }
+
+    fn receive(&mut self, found: Found) {
+        if let Found::Clashes(clashes) = found {
+            self.clashes = clashes;
+        }
+    }
+}
+
+impl Picker {
+    fn item(&self, field: &Arc<Field>) -> Item {
+        let item = Item::new(&field.label, Choice::ToggleField(field.clone()))
+            .detail(if field.id == field.label { "" } else { &field.id })
+            .about(field.caution.as_ref().unwrap_or(&field.description));
+        if self.clashes.contains(&field.id) { item.warning("incompatible") } else { item.tag(&field.category) }
+    }
+}
+
+/// Adds `field` to `query`, or takes it out under whichever name it has there.
+pub fn toggle(query: &mut Query, field: &Field, catalog: &Catalog) {
+    let names = if field.is_metric() { &mut query.metrics } else { &mut query.dimensions };
+    let own_name = names.iter().find(|name| catalog.find(name).is_some_and(|own| own.id == field.id));
+    match own_name.cloned() {
+        Some(name) => query.remove(&name),
+        None => {
+            names.push(field.id.clone());
+            query.fixed_grain |= field.time().is_some() && field.id != "date";
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Pop-ups. A [`Prompt`] is a line of text over a list, and serves as picker, editor and menu; a [`Pager`] shows text.
+//!
+//! Each dialog is a function here that makes one of the two. It reads the scene, and ends in a [`Choice`].
+
+pub mod calc;
+mod choice;
+pub mod fields;
+pub mod files;
+pub mod filter;
+pub mod help;
+pub mod library;
+mod offer;
+mod pager;
+pub mod parts;
+mod pop_up;
+mod prompt;
+pub mod sources;
+mod stack;
+pub mod time;
+
+pub use self::{
+    choice::{Choice, Consent, Errand, Lookup, Saving},
+    offer::{Item, Offer, Offerer, fuzzy},
+    pager::{Entry, Pager},
+    prompt::Prompt,
+    stack::{Dialog, Dialogs},
+};

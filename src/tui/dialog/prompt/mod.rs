@@ -1,0 +1,212 @@
+//! A line of text over a list.
+
+mod draw;
+
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
+use tui_input::{Input, InputRequest, backend::crossterm::to_input_request};
+
+use super::{
+    choice::Choice,
+    offer::{Effect, Item, Offer, Offerer, fuzzy},
+    pop_up::PAGE,
+};
+use crate::tui::{keys::Key, reply::Found, scene::Scene};
+
+const LONGEST_PASTE: usize = 1 << 14;
+
+/// What comes of a key, or of a new offer.
+pub enum Step {
+    Stay,
+    /// Have this done, and stay open.
+    Meanwhile(Choice),
+    /// Close, and have this done.
+    End(Choice),
+}
+
+type Submit = Box<dyn Fn(&str, &Scene) -> Choice>;
+
+pub struct Prompt {
+    title: String,
+    hint: String,
+    /// Shown above the text.
+    preface: String,
+    input: Input,
+    offer: Offer,
+    /// `None` while `Enter` would take the text itself.
+    cursor: Option<usize>,
+    /// Whether the text is a suggestion, which the first typed character replaces.
+    suggested: bool,
+    offerer: Box<dyn Offerer>,
+    /// Takes the text. A prompt without it is a menu.
+    submit: Option<Submit>,
+    /// Whether `Tab` chooses an item and stays.
+    toggles: bool,
+    /// Whether `Enter` came before the items did.
+    entered: bool,
+    at_bottom: bool,
+}
+
+impl Prompt {
+    /// A list that `offerer` makes for whatever is typed.
+    pub fn search(title: impl Into<String>, offerer: impl Offerer + 'static) -> Self {
+        Self {
+            title: title.into(),
+            hint: "Enter chooses · Esc closes".into(),
+            preface: String::new(),
+            input: Input::default(),
+            offer: Offer::default(),
+            cursor: Some(0),
+            suggested: false,
+            offerer: Box::new(offerer),
+            submit: None,
+            toggles: false,
+            entered: false,
+            at_bottom: false,
+        }
+    }
+
+    /// A fixed list that typing narrows.
+    pub fn menu(title: impl Into<String>, items: impl IntoIterator<Item = Item>) -> Self {
+        let items = Vec::from_iter(items);
+        Self::search(title, move |typed: &str, _: &Scene| Offer::from_iter(fuzzy(typed, items.clone(), Item::words)))
+    }
+
+    /// A question. Its safe answer comes first, so that a stray `Enter` does no harm.
+    pub fn confirm(question: impl Into<String>, yes: &str, choice: impl Into<Choice>) -> Self {
+        let items = [Item::new("No, keep it", Choice::Nothing), Item::new(format!("Yes, {yes}"), choice)];
+        let starting = move |typed: &str, _: &Scene| {
+            let typed = typed.to_lowercase();
+            items.iter().filter(|item| item.label.to_lowercase().starts_with(&typed)).cloned().collect()
+        };
+        Self::search("Are you sure?", starting).preface(question)
+    }
+
+    /// A line of text, which `submit` takes.
+    pub fn text(title: impl Into<String>, hint: &str, submit: impl Fn(&str, &Scene) -> Choice + 'static) -> Self {
+        let nothing = |_: &str, _: &Scene| Offer::default();
+        Self { hint: hint.into(), cursor: None, submit: Some(Box::new(submit)), ..Self::search(title, nothing) }
+    }
+
+    /// Adds completions and checks.
+    pub fn assisted(self, offerer: impl Offerer + 'static) -> Self {
+        Self { offerer: Box::new(offerer), ..self }
+    }
+
+    pub fn holding(self, text: impl Into<String>) -> Self {
+        Self { input: Input::new(text.into()), ..self }
+    }
+
+    pub fn suggesting(self, text: impl Into<String>) -> Self {
+        Self { suggested: true, ..self.holding(text) }
+    }
+
+    pub fn preface(self, preface: impl Into<String>) -> Self {
+        Self { preface: preface.into(), ..self }
+    }
+
+    pub fn toggling(self) -> Self {
+        Self { toggles: true, hint: "Enter toggles and closes · Tab toggles and stays · Esc closes".into(), ..self }
+    }
+
+    /// Out of the way of the rows that it is about.
+    pub fn at_bottom(self) -> Self {
+        Self { at_bottom: true, ..self }
+    }
+
+    pub(super) fn receive(&mut self, found: Found) {
+        self.offerer.receive(found);
+    }
+
+    /// Makes the list anew.
+    pub(super) fn refresh(&mut self, scene: &Scene) -> Step {
+        self.offer = self.offerer.offer(self.input.value(), scene);
+        if let Some(choice) = self.offer.wants.take() {
+            return Step::Meanwhile(choice);
+        }
+        self.cursor = self.cursor.map(|cursor| cursor.min(self.last_item()));
+        if self.entered && !self.offer.waiting { self.enter(scene) } else { Step::Stay }
+    }
+
+    pub(super) fn paste(&mut self, text: &str) {
+        for character in text.chars().filter(|character| !character.is_control()).take(LONGEST_PASTE) {
+            self.edit(InputRequest::InsertChar(character));
+        }
+    }
+
+    pub(super) fn press(&mut self, event: KeyEvent, scene: &Scene) -> Step {
+        let key = Key::from(event);
+        match (key.code, key.modifiers) {
+            (KeyCode::Enter, _) => return self.enter(scene),
+            (KeyCode::Tab, _) => return self.tab(),
+            (KeyCode::Up | KeyCode::BackTab, _) | (KeyCode::Char('p'), KeyModifiers::CONTROL) => self.move_up(1),
+            (KeyCode::Down, _) | (KeyCode::Char('n'), KeyModifiers::CONTROL) => self.move_down(1),
+            (KeyCode::PageUp, _) => self.move_up(PAGE),
+            (KeyCode::PageDown, _) => self.move_down(PAGE),
+            _ => {
+                if let Some(request) = to_input_request(&Event::Key(event)) {
+                    self.edit(request);
+                }
+            }
+        }
+        Step::Stay
+    }
+
+    fn last_item(&self) -> usize {
+        self.offer.items.len().saturating_sub(1)
+    }
+
+    /// A menu's cursor is always on an item. Elsewhere, the text itself lies above the first.
+    fn top(&self) -> Option<usize> {
+        self.submit.is_none().then_some(0)
+    }
+
+    fn move_up(&mut self, by: usize) {
+        self.cursor = self.cursor.and_then(|cursor| cursor.checked_sub(by)).or(self.top());
+    }
+
+    fn move_down(&mut self, by: usize) {
+        self.cursor = Some(self.cursor.map_or(0, |cursor| cursor + by).min(self.last_item()));
+    }
+
+    fn edit(&mut self, request: InputRequest) {
+        if std::mem::take(&mut self.suggested) && matches!(request, InputRequest::InsertChar(_)) {
+            self.input.reset();
+        }
+        if self.input.handle(request).is_some_and(|change| change.value) {
+            self.cursor = self.top();
+        }
+    }
+
+    fn effect_of(&self, item: usize) -> Option<Effect> {
+        Some(self.offer.items.get(item)?.effect.clone())
+    }
+
+    fn complete(&mut self, text: String) {
+        self.input = Input::new(text);
+        self.cursor = None;
+        self.suggested = false;
+    }
+
+    fn tab(&mut self) -> Step {
+        match self.effect_of(self.cursor.unwrap_or(0)) {
+            Some(Effect::Complete(text)) => self.complete(text),
+            Some(Effect::Choose(choice)) if self.toggles => {
+                self.suggested = true;
+                return Step::Meanwhile(choice);
+            }
+            _ => self.move_down(1),
+        }
+        Step::Stay
+    }
+
+    fn enter(&mut self, scene: &Scene) -> Step {
+        self.entered = false;
+        match (self.cursor.and_then(|cursor| self.effect_of(cursor)), &self.submit) {
+            (Some(Effect::Choose(choice)), _) => return Step::End(choice),
+            (Some(Effect::Complete(text)), _) => self.complete(text),
+            (None, Some(submit)) if self.offer.fault.is_none() => return Step::End(submit(self.input.value(), scene)),
+            (None, _) => self.entered = self.offer.waiting,
+        }
+        Step::Stay
+    }
+}

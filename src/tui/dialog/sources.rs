@@ -1,0 +1,65 @@
+//! The dialogs for sources, sign-ins, earlier queries and the cost ledger.
+
+use super::{
+    choice::Choice,
+    files,
+    offer::Item,
+    pager::{Entry, Pager},
+    prompt::Prompt,
+};
+use crate::{
+    auth::Login,
+    engine::sources,
+    system::text,
+    tui::{memory::Visit, reply::LedgerContents},
+};
+
+/// `current` is the name of the one in use.
+pub fn menu(current: &str) -> Prompt {
+    let items = sources::ALL.iter().map(|source| {
+        Item::new(source.name, Choice::Source(source)).detail(source.about).ticked(source.name == current)
+    });
+    Prompt::menu("Source", items)
+}
+
+pub fn history(visits: &[Visit]) -> Prompt {
+    let item = |visit: &Visit| {
+        let line = text::shell_line(&visit.query.arguments());
+        Item::new(&line, Choice::Visit(Box::new(visit.clone()))).tag(visit.selection.node.name()).about(format!(
+            "{}: {} {line}",
+            visit.source,
+            visit.selection.trail()
+        ))
+    };
+    Prompt::menu("History", visits.iter().map(item))
+}
+
+pub fn client() -> Prompt {
+    files::path("Sign in", "The OAuth client's JSON file · Tab completes", Choice::SignIn)
+        .preface(Login::CLIENT_HELP.replace("as --client-secret", "here"))
+}
+
+pub fn consent(login: &Login) -> Prompt {
+    let link = &login.link;
+    Prompt::text("Sign in", "Waiting for the browser", |typed, _| Choice::Redirect(typed.to_owned())).preface(format!(
+        "Open this link, which is on the clipboard too, and allow access:\n\n{link}\n\n{}",
+        Login::PASTE_HELP
+    ))
+}
+
+pub fn ledger(LedgerContents { sources, histories }: &LedgerContents) -> Pager {
+    let mut entries = Vec::new();
+    for (row, history) in histories.iter().enumerate() {
+        entries.push(Entry::heading(sources.raw(row, 1)));
+        for column in 2..sources.columns() {
+            let fact = sources.raw(row, column);
+            let label = sources.label(column).replace('_', " ");
+            entries.push(Entry::new(label, if fact.is_empty() { "none" } else { &fact }));
+        }
+        for change in (0..history.rows()).rev() {
+            let [made_on, kind, day, rows, file] = std::array::from_fn(|column| history.raw(change, column));
+            entries.push(Entry::new(made_on, format!("{kind} {day}, {rows} rows {file}")));
+        }
+    }
+    Pager::new("Cost ledger", entries)
+}

@@ -1,0 +1,81 @@
+//! Which pane has the focus, and where each one goes.
+
+use ratatui::layout::{Constraint, Layout, Position, Rect};
+
+use super::{commands::Command, paint::Place};
+
+/// Below this width the tree is shown only while it has the focus.
+const WIDTH_FOR_TREE: u16 = 72;
+/// Below this height the query is not shown.
+const HEIGHT_FOR_QUERY: u16 = 10;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Pane {
+    Tree,
+    Query,
+    #[default]
+    Result,
+}
+
+const ORDER: [Pane; 3] = [Pane::Tree, Pane::Query, Pane::Result];
+
+#[derive(Debug, Default)]
+pub struct Panes {
+    focus: Pane,
+    hides_tree: bool,
+    /// Of the last frame, in [`ORDER`].
+    areas: [Rect; 3],
+}
+
+impl Panes {
+    pub fn focus(&self) -> Pane {
+        self.focus
+    }
+
+    pub fn focus_on(&mut self, pane: Pane) {
+        self.focus = pane;
+    }
+
+    pub fn hide_tree(&mut self, hidden: bool) {
+        self.hides_tree = hidden;
+    }
+
+    /// Returns whether the command was about panes.
+    pub fn perform(&mut self, command: Command) -> bool {
+        let after = |steps: usize| ORDER[(self.focus as usize + steps) % ORDER.len()];
+        self.focus = match command {
+            Command::NextPane => after(1),
+            Command::PreviousPane => after(ORDER.len() - 1),
+            Command::FocusTree => Pane::Tree,
+            Command::FocusQuery => Pane::Query,
+            Command::FocusResult => Pane::Result,
+            Command::Zoom => {
+                self.hides_tree = !self.hides_tree;
+                Pane::Result
+            }
+            _ => return false,
+        };
+        true
+    }
+
+    /// Divides `body`. `query_lines` says how many lines the query takes in a pane of some width.
+    pub fn arrange(&mut self, body: Rect, query_lines: impl FnOnce(u16) -> usize) {
+        let has_tree = self.focus == Pane::Tree || (!self.hides_tree && body.width >= WIDTH_FOR_TREE);
+        let tree_width = if has_tree { (body.width / 5).clamp(22, 40) } else { 0 };
+        let [tree, main] = Layout::horizontal([Constraint::Length(tree_width), Constraint::Fill(1)]).areas(body);
+        let query_height = match body.height {
+            ..HEIGHT_FOR_QUERY => 0,
+            height => (query_lines(main.width) as u16).clamp(1, height / 5) + 2,
+        };
+        let [query, result] = Layout::vertical([Constraint::Length(query_height), Constraint::Fill(1)]).areas(main);
+        self.areas = [tree, query, result];
+    }
+
+    pub fn place(&self, pane: Pane) -> Place {
+        Place { area: self.areas[pane as usize], focused: self.focus == pane }
+    }
+
+    pub fn at(&self, position: Position) -> Option<Pane> {
+        ORDER.into_iter().find(|&pane| self.areas[pane as usize].contains(position))
+    }
+}

@@ -1,0 +1,114 @@
+//! The parts of a query, each of which can be pointed at, edited and removed.
+
+use crate::{
+    model::{Compare, DateRange, Filter, Query, Sort},
+    tui::session::Session,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Chip {
+    Metric(usize),
+    Calc(usize),
+    Dimension(usize),
+    Condition(usize),
+    Segment,
+    Compare,
+    Delta,
+    Pivot,
+    Sort,
+    Top,
+    Limit,
+    NoBackfill,
+    Unsampled,
+}
+
+/// A chip as it reads.
+pub struct Caption {
+    /// Leads all neighbours of its kind.
+    pub word: &'static str,
+    pub text: String,
+}
+
+impl Chip {
+    pub fn all(query: &Query) -> Vec<Self> {
+        let mut chips = Vec::new();
+        chips.extend((0..query.metrics.len()).map(Self::Metric));
+        chips.extend((0..query.calc.len()).map(Self::Calc));
+        chips.extend((0..query.dimensions.len()).map(Self::Dimension));
+        chips.extend((0..query.filter.groups.len()).map(Self::Condition));
+        for (chip, is_set) in [
+            (Self::Segment, query.segment.is_some()),
+            (Self::Compare, query.compare.is_some()),
+            (Self::Delta, query.delta),
+            (Self::Pivot, query.pivot.is_some()),
+            (Self::Sort, !query.sort.is_empty()),
+            (Self::Top, query.top.is_some()),
+            (Self::Limit, query.limit.is_some()),
+            (Self::NoBackfill, query.no_backfill),
+            (Self::Unsampled, query.unsampled),
+        ] {
+            if is_set {
+                chips.push(chip);
+            }
+        }
+        chips
+    }
+
+    /// `baseline` is the earlier range, once the answer has said which it is.
+    pub fn caption(self, session: &Session, baseline: Option<DateRange>) -> Caption {
+        let query = session.query();
+        let number = |given: Option<usize>| given.unwrap_or(0).to_string();
+        let key =
+            |sort: &Sort| format!("{} {}", session.label_of(&sort.field), if sort.descending { '▼' } else { '▲' });
+        let (word, text) = match self {
+            Self::Metric(n) => ("metrics", session.label_of(&query.metrics[n])),
+            Self::Calc(n) => ("metrics", query.calc[n].to_string()),
+            Self::Dimension(n) => ("by", dimension_label(&query.dimensions[n], session)),
+            Self::Condition(n) => ("where", Filter { groups: vec![query.filter.groups[n].clone()] }.to_string()),
+            Self::Segment => ("segment", query.segment.clone().unwrap_or_default()),
+            Self::Compare => ("vs", query.compare.map(|compare| comparison(compare, baseline)).unwrap_or_default()),
+            Self::Delta => ("with", "the difference".into()),
+            Self::Pivot => ("across", query.pivot.iter().map(|name| dimension_label(name, session)).collect()),
+            Self::Sort => ("sort", query.sort.iter().map(key).collect::<Vec<_>>().join(", ")),
+            Self::Top => ("top", number(query.top)),
+            Self::Limit => ("limit", number(query.limit)),
+            Self::NoBackfill => ("with", "no backfill".into()),
+            Self::Unsampled => ("with", "no sampling".into()),
+        };
+        Caption { word, text }
+    }
+
+    pub fn remove(self, query: &mut Query) {
+        match self {
+            Self::Metric(n) => query.remove(&query.metrics[n].clone()),
+            Self::Calc(n) => query.remove(&query.calc[n].name.clone()),
+            Self::Dimension(n) => query.remove(&query.dimensions[n].clone()),
+            Self::Condition(n) => drop(query.filter.groups.remove(n)),
+            Self::Segment => query.segment = None,
+            Self::Compare => query.stop_comparing(),
+            Self::Delta => query.drop_delta(),
+            Self::Pivot => query.set_pivot(None),
+            Self::Sort => query.sort.clear(),
+            Self::Top => query.top = None,
+            Self::Limit => query.limit = None,
+            Self::NoBackfill => query.no_backfill = false,
+            Self::Unsampled => query.unsampled = false,
+        }
+    }
+}
+
+/// A date that follows the range is called by the period that it stands for.
+fn dimension_label(name: &str, session: &Session) -> String {
+    match session.axis() {
+        Some(axis) if axis.name == name && axis.follows_range => session.label_of(axis.grain.dimension()),
+        _ => session.label_of(name),
+    }
+}
+
+fn comparison(compare: Compare, baseline: Option<DateRange>) -> String {
+    match (compare, baseline) {
+        (Compare::Range(_), Some(range)) => range.in_words(),
+        (_, Some(range)) => format!("{}, {}", compare.in_words(), range.in_words()),
+        (_, None) => compare.in_words(),
+    }
+}

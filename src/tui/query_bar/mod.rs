@@ -1,0 +1,156 @@
+//! The query pane: each part of the query is a chip that can be edited, moved or removed.
+
+mod chip;
+
+use ratatui::{
+    Frame,
+    style::Style,
+    text::{Line, Span},
+    widgets::Padding,
+};
+
+pub use self::chip::Caption;
+use self::chip::Chip;
+use super::{
+    commands::Command,
+    dialog::calc,
+    paint::{Place, frame_of, inside, lines, scroll_to},
+    response::Response,
+    session::Session,
+    status::{ASKING, Hint},
+    theme::{DIM, SELECTED, Theme},
+};
+use crate::{
+    model::{DateRange, Query},
+    system::text,
+};
+
+/// The columns that the border and its padding take.
+const EDGES: u16 = 4;
+
+pub enum Wish {
+    Ask(Box<Query>),
+    /// The command that edits the chip.
+    Perform(Command),
+}
+
+/// Captions, flowed into lines.
+struct Flow {
+    lines: Vec<Line<'static>>,
+    cursor_line: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct QueryBar {
+    cursor: usize,
+}
+
+impl QueryBar {
+    pub fn hints() -> Vec<Hint> {
+        use Command::{Decrease, Increase, Open, Remove};
+        [&[(Open, "edit"), (Remove, "remove"), (Decrease, "earlier"), (Increase, "later")], &ASKING[..]].concat()
+    }
+
+    /// Every part of the query. `baseline` is the earlier range, if it is known.
+    pub fn captions(session: &Session, baseline: Option<DateRange>) -> Vec<Caption> {
+        Chip::all(session.query()).into_iter().map(|chip| chip.caption(session, baseline)).collect()
+    }
+
+    /// The one part of the query that a dashboard's tiles share, beside the range.
+    pub fn comparison_caption(session: &Session) -> Option<Caption> {
+        session.query().compare.map(|_| Chip::Compare.caption(session, None))
+    }
+
+    pub fn perform(&mut self, command: Command, session: &Session) -> Response<Wish> {
+        let chips = Chip::all(session.query());
+        let Some(last) = chips.len().checked_sub(1) else { return Response::Unused };
+        self.cursor = self.cursor.min(last);
+        let chip = chips[self.cursor];
+        match command {
+            Command::Left | Command::Up => self.cursor = self.cursor.saturating_sub(1),
+            Command::Right | Command::Down => self.cursor = (self.cursor + 1).min(last),
+            Command::First => self.cursor = 0,
+            Command::Last => self.cursor = last,
+            Command::Remove | Command::Back => return ask(session.edited(|query| chip.remove(query))),
+            Command::Decrease => return self.swap_with(self.cursor.saturating_sub(1), &chips, session),
+            Command::Increase => return self.swap_with((self.cursor + 1).min(last), &chips, session),
+            Command::Open => return edit(chip, session),
+            _ => return Response::Unused,
+        }
+        Response::Done
+    }
+
+    /// Moves the chip under the cursor to `place`, if one of its own kind is there.
+    fn swap_with(&mut self, place: usize, chips: &[Chip], session: &Session) -> Response<Wish> {
+        let query = match (chips[self.cursor], chips[place]) {
+            _ if place == self.cursor => return Response::Done,
+            (Chip::Metric(a), Chip::Metric(b)) => session.edited(|query| query.metrics.swap(a, b)),
+            (Chip::Dimension(a), Chip::Dimension(b)) => session.edited(|query| query.dimensions.swap(a, b)),
+            _ => return Response::Done,
+        };
+        self.cursor = place;
+        ask(query)
+    }
+
+    /// How many lines `captions` take in a pane of `width`.
+    pub fn height(captions: &[Caption], width: u16) -> usize {
+        flow(captions, width, None).lines.len()
+    }
+
+    pub fn draw(&self, frame: &mut Frame, place: Place, captions: &[Caption], theme: &Theme) {
+        let cursor = place.focused.then(|| self.cursor.min(captions.len().saturating_sub(1)));
+        let flow = flow(captions, place.area.width, cursor);
+        let height = usize::from(place.area.height.saturating_sub(2));
+        let mut block = frame_of(" 2 Query ", place.focused, theme).padding(Padding::horizontal(1));
+        if flow.lines.len() > height {
+            block = block.title_bottom(Line::raw(" more… ").right_aligned());
+        }
+        let inner = inside(frame, block, place.area);
+        let mut top = 0;
+        scroll_to(&mut top, flow.cursor_line, height, flow.lines.len());
+        lines(frame, inner, flow.lines.into_iter().skip(top));
+    }
+}
+
+fn ask(query: Query) -> Response<Wish> {
+    Response::Wants(Wish::Ask(Box::new(query)))
+}
+
+fn edit(chip: Chip, session: &Session) -> Response<Wish> {
+    let command = match chip {
+        Chip::Calc(n) => return Response::Open(calc::editor(Some(&session.query().calc[n])).into()),
+        Chip::Metric(_) => Command::Metrics,
+        Chip::Dimension(_) => Command::Dimensions,
+        Chip::Condition(_) => Command::Filter,
+        Chip::Segment => Command::Segment,
+        Chip::Compare => Command::CompareWith,
+        Chip::Top => Command::Top,
+        _ => return Response::Done,
+    };
+    Response::Wants(Wish::Perform(command))
+}
+
+fn flow(captions: &[Caption], pane_width: u16, cursor: Option<usize>) -> Flow {
+    let width = usize::from(pane_width.saturating_sub(EDGES));
+    let mut flow = Flow { lines: Vec::new(), cursor_line: 0 };
+    let mut line = Line::default();
+    for (n, caption) in captions.iter().enumerate() {
+        let continues = n > 0 && captions[n - 1].word == caption.word;
+        let (mut gap, lead) = if continues { (" ", "· ".to_owned()) } else { ("    ", format!("{} ", caption.word)) };
+        let text = text::clip(&caption.text, width.saturating_sub(text::width(&lead))).into_owned();
+        if line.width() > 0 && line.width() + gap.len() + text::width(&lead) + text::width(&text) > width {
+            flow.lines.push(std::mem::take(&mut line));
+        }
+        if line.width() == 0 {
+            gap = "";
+        }
+        let mut style = Style::new();
+        if cursor == Some(n) {
+            style = SELECTED;
+            flow.cursor_line = flow.lines.len();
+        }
+        line.extend([Span::styled(format!("{gap}{lead}"), DIM), Span::styled(text, style)]);
+    }
+    flow.lines.push(line);
+    flow
+}

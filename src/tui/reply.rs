@@ -1,0 +1,71 @@
+//! What slow work comes back with.
+
+use std::{sync::Arc, time::Duration};
+
+use super::start::FileVisit;
+use crate::{
+    engine::{Answer, Selection, Subject, Tile},
+    error::Result,
+    model::{Node, Segment, Table},
+    source::file::Workbook,
+};
+
+/// An answer, and whom it is about.
+#[derive(Clone, Debug)]
+pub struct Answered {
+    pub answer: Arc<Answer>,
+    pub selection: Selection,
+}
+
+/// What a dialog has asked to be looked up.
+pub enum Found {
+    /// The ids of the fields that cannot be added to the query.
+    Clashes(Vec<String>),
+    Segments(Result<Vec<Segment>>),
+    Nodes(Result<Vec<Node>>),
+    Values {
+        dimension: String,
+        values: Vec<String>,
+    },
+}
+
+/// The cost ledger's data sources, and the changes to each.
+pub struct LedgerContents {
+    pub sources: Table,
+    pub histories: Vec<Table>,
+}
+
+pub enum Reply {
+    Children {
+        parent: Node,
+        children: Result<Vec<Node>>,
+    },
+    /// What a typed target means.
+    Selection(Result<Selection>),
+    Subject(Result<Arc<Subject>>),
+    /// Older or fewer figures, to look at until the answer comes.
+    Glimpse(Answered),
+    /// `pause` is how long a live view waited before asking for it.
+    Answer {
+        outcome: Result<Answered>,
+        pause: Duration,
+    },
+    /// The same rows in another order.
+    Sorted(Answered),
+    /// A live view has waited this long.
+    PollDue(Duration),
+    Tile {
+        place: usize,
+        tile: Box<Tile>,
+    },
+    TilesLoaded,
+    Found(Found),
+    File {
+        visit: Box<FileVisit>,
+        read: Result<Workbook>,
+    },
+    Ledger(Result<LedgerContents>),
+    /// What to tell the user.
+    SignedIn(Result<String>),
+    Exported(Result<String>),
+}

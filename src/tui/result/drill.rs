@@ -1,0 +1,79 @@
+//! Narrowing the question to one row: to its target, else its values, else its period.
+
+use super::viewport::Listed;
+use crate::{
+    engine::Selection,
+    model::{Catalog, DateRange, Dimension, Grain, Level, Node, Operator, Query, RangeSpec, Table, Term},
+    tui::{
+        dialog::{Prompt, fields},
+        session::{Question, Session},
+    },
+};
+
+/// After filtering on the first of a pair, the second is the natural next question.
+const NEXT_DIMENSION: [(&str, &str); 10] = [
+    ("country", "city"),
+    ("continent", "country"),
+    ("sessionDefaultChannelGroup", "sessionSource"),
+    ("sessionMedium", "sessionSource"),
+    ("sessionSource", "landingPage"),
+    ("sessionSourceMedium", "sessionCampaignName"),
+    ("sessionCampaignName", "sessionManualTerm"),
+    ("deviceCategory", "browser"),
+    ("eventName", "pagePath"),
+    ("pagePath", "sessionSource"),
+];
+const ANY_NEXT_DIMENSION: [&str; 3] = ["sessionSource", "pagePath", "country"];
+
+pub struct Drill {
+    pub question: Question,
+    /// Asks what to split the narrower question by.
+    pub picker: Option<Prompt>,
+}
+
+pub fn drill(listed: Listed, row: usize, session: &Session) -> Option<Drill> {
+    let catalog = &session.subject()?.catalog;
+    let table = listed.table;
+    let mut question = session.question().clone();
+    let labelled: Vec<&Dimension> = table.series_columns().into_iter().map(|n| &table.dimensions[n]).collect();
+    let mut picker = None;
+    if session.selection()?.all > 0 {
+        question.selection = Some(Selection::one(target_of(table, row)));
+        question.query.sort.clear();
+    } else if !labelled.is_empty() {
+        for column in &labelled {
+            question.query.filter.require(vec![Term::new(&column.name, Operator::Is, column.get(row))]);
+            question.query.remove(&column.name);
+        }
+        picker = Some(fields::dimensions(next_dimension(&labelled, &question.query, catalog)));
+    } else if let Some((axis, grain)) = table.axis().filter(|&(_, grain)| grain > Grain::Hour) {
+        let period = DateRange::period(grain, grain.parse(table.dimensions[axis].get(row))?);
+        let days = period.intersect(listed.answer.range?)?;
+        question.query.range = Some(RangeSpec::Fixed(days));
+        let finer = if grain == Grain::Day { Grain::Hour } else { days.natural_grain() };
+        if let Some(axis) = session.axis()
+            && let Some(field) = catalog.find(finer.dimension())
+            && !question.query.dimensions.contains(&field.id)
+        {
+            question.query.rename(axis.name, &field.id);
+        }
+    } else {
+        picker = Some(fields::dimensions(Some(ANY_NEXT_DIMENSION[0])));
+    }
+    Some(Drill { question, picker })
+}
+
+/// The target that a row of a `~all` query is from.
+fn target_of(table: &Table, row: usize) -> Node {
+    let value = |name: &str| table.dimensions.iter().find(|column| column.name == name).map(|column| column.get(row));
+    let lineage = Level::ALL.iter().map_while(|level| value(&format!("{}_id", level.name())).zip(value(level.name())));
+    lineage.fold(Node::default(), |node, (id, name)| node.child(id, name))
+}
+
+fn next_dimension(drilled: &[&Dimension], query: &Query, catalog: &Catalog) -> Option<&'static str> {
+    let is_same = |one: &str, other: &str| catalog.find(one) == catalog.find(other);
+    let following =
+        NEXT_DIMENSION.iter().filter(|(first, _)| drilled.iter().any(|column| is_same(&column.name, first)));
+    let mut candidates = following.map(|&(_, next)| next).chain(ANY_NEXT_DIMENSION);
+    candidates.find(|name| !query.filter.terms().any(|term| is_same(&term.field, name)))
+}

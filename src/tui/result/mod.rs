@@ -1,0 +1,225 @@
+//! The result pane: the latest answer, in one of several views.
+
+mod draw;
+mod drill;
+mod find;
+mod viewport;
+mod views;
+
+use std::collections::HashSet;
+
+use ratatui::layout::{Position, Rect};
+
+pub use self::drill::Drill;
+use self::{
+    viewport::{Cursor, Listed, Viewport},
+    views::Views,
+};
+use super::{
+    commands::Command,
+    dialog::{Entry, Pager},
+    paint::line_at,
+    reply::Answered,
+    response::Response,
+    scene::Scene,
+    status::{ASKING, Hint},
+};
+use crate::{
+    engine::Answer,
+    error::Error,
+    model::{Sort, Table},
+    report::View,
+    system::text,
+};
+
+/// How many columns one key makes a column wider or narrower.
+const RESIZE_STEP: isize = 4;
+
+pub enum Wish {
+    /// By a column as the answer heads it.
+    Sort(Sort),
+    Drill(Box<Drill>),
+    Copy(String),
+    /// The view has changed, which the history should know.
+    Remember,
+}
+
+#[derive(Default)]
+pub struct ResultPane {
+    /// The latest answer. It stays while the next is fetched.
+    shown: Option<Answered>,
+    /// Whether that answers another question than the one now asked.
+    outdated: bool,
+    error: Option<Error>,
+    views: Views,
+    viewport: Viewport,
+    sought: String,
+    /// Where the last frame put the rows.
+    rows_area: Rect,
+}
+
+impl ResultPane {
+    pub fn hints() -> Vec<Hint> {
+        use Command::{NextView, Open, Palette, Reports, Sort};
+        let own =
+            [(NextView, "view"), (Open, "drill down"), (Sort, "sort"), (Reports, "reports"), (Palette, "commands")];
+        [&ASKING[..], &own].concat()
+    }
+
+    /// What is on screen, whether or not it answers the current question.
+    pub fn shown(&self) -> Option<&Answered> {
+        self.shown.as_ref()
+    }
+
+    /// What is on screen, if it answers the current question.
+    pub fn current(&self) -> Option<&Answered> {
+        self.shown().filter(|_| !self.outdated)
+    }
+
+    pub fn view(&self) -> View {
+        self.views.current(self.answer()).kind()
+    }
+
+    /// The view that was asked for. Without one, or if it does not suit, the answer decides.
+    pub fn wanted_view(&self) -> Option<View> {
+        self.views.wanted()
+    }
+
+    pub fn want_view(&mut self, view: Option<View>) {
+        self.views.want(view);
+    }
+
+    /// The headings of the columns that the user has hidden.
+    pub fn hidden(&self) -> &HashSet<String> {
+        self.viewport.hidden()
+    }
+
+    /// The heading of the column that the cursor is in.
+    pub fn heading_at_cursor(&self) -> Option<&str> {
+        let listed = self.views.list(self.answer()?);
+        Some(listed.heading(self.viewport.cursor(listed).column))
+    }
+
+    /// Another question has been asked.
+    pub fn outdate(&mut self) {
+        self.outdated = true;
+        self.error = None;
+    }
+
+    pub fn show(&mut self, answered: Answered) {
+        self.viewport.carry_over(self.shown.as_ref().map(|old| &*old.answer), &answered.answer);
+        self.shown = Some(answered);
+        self.outdated = false;
+        self.error = None;
+    }
+
+    pub fn fail(&mut self, error: Error) {
+        self.shown = None;
+        self.outdated = false;
+        self.error = Some(error);
+    }
+
+    /// Goes to a row that was found by `sought`, which is what the next search looks for.
+    pub fn go_to_found(&mut self, sought: String, row: usize) {
+        self.sought = sought;
+        self.move_cursor(|_| row);
+    }
+
+    pub fn point_at(&mut self, at: Position) {
+        if let Some(line) = line_at(self.rows_area, at) {
+            self.move_cursor(|cursor| cursor.top + line);
+        }
+    }
+
+    pub fn perform(&mut self, command: Command, scene: &Scene) -> Response<Wish> {
+        let Some(answer) = self.shown.as_ref().map(|shown| shown.answer.clone()) else { return Response::Unused };
+        if self.views.perform(command, &answer) {
+            return Response::Done;
+        }
+        let listed = self.views.list(&answer);
+        let Cursor { row, column, .. } = self.viewport.cursor(listed);
+        let has_rows = listed.table.rows() > 0;
+        if let Some(row) = command.moves(row, listed.table.rows(), self.rows_area.height.into()) {
+            self.move_cursor(|_| row);
+            return Response::Done;
+        }
+        match command {
+            Command::NextView => {
+                self.views.next(&answer);
+                Response::Wants(Wish::Remember)
+            }
+            Command::Sort => Response::Wants(Wish::Sort(sort_key(listed, column))),
+            Command::Open if has_rows => match drill::drill(listed, row, &scene.session).filter(|_| !self.outdated) {
+                Some(drill) => Response::Wants(Wish::Drill(Box::new(drill))),
+                None => Response::Done,
+            },
+            Command::Find => Response::Open(find::prompt(answer.clone(), listed.lines(), row, scene).into()),
+            Command::FindNext => {
+                let found = find::next(listed.table, &self.sought, row + 1);
+                self.move_cursor(|_| found.unwrap_or(row));
+                Response::Done
+            }
+            Command::Detail if has_rows => Response::Open(row_page(listed.table, row).into()),
+            Command::Notices => {
+                let entries = answer.table.notices.iter().map(|notice| Entry::new("•", notice.to_string()));
+                Response::Open(Pager::new("Notices", entries).into())
+            }
+            Command::CopyCell if has_rows => Response::Wants(Wish::Copy(listed.table.raw(row, column))),
+            _ => self.arrange_columns(command, listed, scene),
+        }
+    }
+
+    fn arrange_columns(&mut self, command: Command, listed: Listed, scene: &Scene) -> Response<Wish> {
+        let viewport = &mut self.viewport;
+        match command {
+            Command::Left => viewport.move_column(listed, -1),
+            Command::Right => viewport.move_column(listed, 1),
+            Command::NextMetric => viewport.next_metric(listed),
+            Command::Decrease => viewport.resize_column(listed, -RESIZE_STEP),
+            Command::Increase => viewport.resize_column(listed, RESIZE_STEP),
+            Command::Unhide => viewport.unhide(),
+            Command::Remove if viewport.columns(listed).len() > 1 => {
+                viewport.hide_column(listed);
+                return Response::Say(format!("Hidden; {} shows all columns again", scene.key(Command::Unhide)));
+            }
+            Command::Freeze => {
+                return Response::Say(format!("{} frozen", text::count(viewport.toggle_freeze(listed), "column")));
+            }
+            _ => return Response::Unused,
+        }
+        Response::Done
+    }
+
+    fn answer(&self) -> Option<&Answer> {
+        self.shown.as_ref().map(|shown| &*shown.answer)
+    }
+
+    /// Puts the cursor on the row that `to` gives for it, or on the last.
+    fn move_cursor(&mut self, to: impl FnOnce(Cursor) -> usize) {
+        let Some(shown) = &self.shown else { return };
+        let listed = self.views.list(&shown.answer);
+        let cursor = self.viewport.cursor_mut(listed);
+        cursor.row = to(*cursor).min(listed.table.rows().saturating_sub(1));
+    }
+}
+
+/// A number starts with the largest, and text with the first. Asking again reverses it.
+fn sort_key(listed: Listed, column: usize) -> Sort {
+    let field = listed.heading(column).to_owned();
+    let descending = match listed.answer.query.sort.first() {
+        Some(current) if current.field == field => !current.descending,
+        _ => listed.table.metric_at(column).is_some(),
+    };
+    Sort { field, descending }
+}
+
+/// Every cell of a row, with all its digits.
+fn row_page(table: &Table, row: usize) -> Pager {
+    let entry = |column| {
+        let (shown, raw) = (table.show(row, column), table.raw(row, column));
+        let text = if shown.replace(',', "") == raw || shown == raw { shown } else { format!("{shown}  ({raw})") };
+        Entry::new(table.label(column), if text.is_empty() { "–" } else { &text })
+    };
+    let filled = table.filled[row].then(|| Entry::new("Filled in", "The source had no row here."));
+    Pager::new(format!("Row {}", text::grouped(row + 1)), (0..table.columns()).map(entry).chain(filled))
+}

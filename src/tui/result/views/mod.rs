@@ -1,0 +1,68 @@
+//! The views, and which of them is chosen. A new one is a [`Viewer`] in this folder, and a line in the list.
+
+mod chart;
+mod columns;
+mod grid;
+mod table;
+mod trends;
+mod view;
+
+pub use self::view::{Stage, Viewer};
+use super::viewport::Listed;
+use crate::{engine::Answer, report::View, tui::commands::Command};
+
+pub struct Views {
+    /// The first that suits an answer is its usual one. The table suits all.
+    all: Vec<Box<dyn Viewer>>,
+    wanted: Option<View>,
+}
+
+impl Default for Views {
+    fn default() -> Self {
+        let all: Vec<Box<dyn Viewer>> =
+            vec![Box::new(trends::TrendsView), Box::new(table::TableView), Box::new(chart::ChartView::default())];
+        Self { all, wanted: None }
+    }
+}
+
+impl Views {
+    pub fn wanted(&self) -> Option<View> {
+        self.wanted
+    }
+
+    pub fn want(&mut self, view: Option<View>) {
+        self.wanted = view;
+    }
+
+    /// With no answer, all of them.
+    pub fn suiting(&self, answer: Option<&Answer>) -> Vec<View> {
+        let suiting = self.all.iter().filter(|view| answer.is_none_or(|answer| view.suits(answer)));
+        suiting.map(|view| view.kind()).collect()
+    }
+
+    pub fn current(&self, answer: Option<&Answer>) -> &dyn Viewer {
+        self.all[self.index(answer)].as_ref()
+    }
+
+    /// The answer as the current view lists it.
+    pub fn list<'a>(&self, answer: &'a Answer) -> Listed<'a> {
+        Listed::new(answer, self.current(Some(answer)).lines())
+    }
+
+    pub fn next(&mut self, answer: &Answer) {
+        let current = self.current(Some(answer)).kind();
+        self.wanted = self.suiting(Some(answer)).into_iter().cycle().skip_while(|&view| view != current).nth(1);
+    }
+
+    /// Returns whether the current view gave the command a meaning of its own.
+    pub fn perform(&mut self, command: Command, answer: &Answer) -> bool {
+        let index = self.index(Some(answer));
+        self.all[index].perform(command, answer)
+    }
+
+    fn index(&self, answer: Option<&Answer>) -> usize {
+        let suiting = self.suiting(answer);
+        let kind = self.wanted.filter(|wanted| suiting.contains(wanted)).or(suiting.first().copied());
+        self.all.iter().position(|view| Some(view.kind()) == kind).unwrap_or(0)
+    }
+}
