@@ -27,7 +27,7 @@ Wait+Screen /Canada/
 Tab
 Sleep 1s
 Enter
-Wait+Screen /where country==Canada/
+Wait+Screen /where country = Canada/
 
 # Against the previous period.
 Type "c"

@@ -82,7 +82,7 @@ pub fn evidence_at(days: &str, hour: &str) -> Evidence {
 
 /// The evidence for a range that lies wholly in the past.
 pub fn evidence(days: &str, filter: &str, notices: &[Notice]) -> Evidence {
-    let filter = Filter::parse(filter).unwrap().bind(filter, |name| Ok(Arc::new(field(name)))).unwrap();
+    let filter = Filter::bind(filter, |name| Ok(Arc::new(field(name)))).unwrap();
     let request = Request { filter, ..Request::new(Vec::new(), Vec::new(), range(days)) };
     Evidence::new(&request, midnight(range("2030").start), notices)
 }

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    model::{DatePart, Dimension, Grain, Notice, Span, Table, TimeField},
+    model::{DatePart, Dimension, Grain, Notice, Span, Table, Test, TimeField},
     system::text::grouped,
 };
 
@@ -79,8 +79,8 @@ struct Calendar<'a> {
     grain: Grain,
     /// Time dimensions that make series, such as `hour` beside `date`.
     companions: Vec<(TimeField, &'a Dimension)>,
-    /// For each group of the filter, its terms that are not about time, with their column if the table has it.
-    escapes: Vec<Vec<(Option<&'a Dimension>, crate::model::Test)>>,
+    /// For each term of the filter, its column and test, if those can tell one series from another.
+    telling: Vec<Option<(&'a Dimension, Test)>>,
     known: HashMap<Vec<bool>, Openings>,
 }
 
@@ -88,22 +88,20 @@ impl<'a> Calendar<'a> {
     fn new(table: &'a Table, evidence: &'a Evidence, grain: Grain, series_columns: &[usize]) -> Result<Self> {
         let columns = series_columns.iter().map(|&column| &table.dimensions[column]);
         let companions = columns.filter_map(|column| Some((column.time?, column))).collect();
-        let mut escapes = Vec::new();
-        for group in evidence.filter.tests()? {
-            let only_escapes = group.iter().all(|(field, _)| field.time().is_none());
-            let column = |id: &str| table.dimensions.iter().find(|column| column.name == id).filter(|_| !only_escapes);
-            let timeless = group.into_iter().filter(|(field, _)| field.time().is_none());
-            escapes.push(timeless.map(|(field, test)| (column(&field.id), test)).collect());
+        let mut telling = Vec::new();
+        for (term, is_apart) in evidence.filter.terms().zip(evidence.apart_from_time()) {
+            let column = table.dimensions.iter().find(|column| column.name == term.field.id && column.time.is_none());
+            telling.push(column.filter(|_| !is_apart).zip(Some(term.test()?)));
         }
-        Ok(Self { evidence, grain, companions, escapes, known: HashMap::new() })
+        Ok(Self { evidence, grain, companions, telling, known: HashMap::new() })
     }
 
     /// The open periods of the series that `row` belongs to, in order.
     fn open_periods(&mut self, row: usize) -> Result<&[NaiveDateTime]> {
-        let may_pass = |(column, test): &(Option<&Dimension>, crate::model::Test)| {
-            column.is_none_or(|column| test.passes_text(column.get(row)))
+        let may_pass = |telling: &Option<(&Dimension, Test)>| {
+            telling.as_ref().is_none_or(|(column, test)| test.passes_text(column.get(row)))
         };
-        let openings = match self.known.entry(self.escapes.iter().map(|group| group.iter().any(may_pass)).collect()) {
+        let openings = match self.known.entry(self.telling.iter().map(may_pass).collect()) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let times: Vec<_> = self.companions.iter().map(|companion| companion.0).collect();

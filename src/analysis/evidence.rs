@@ -40,8 +40,14 @@ pub(super) struct Search<'a> {
     pub grain: Grain,
     /// The time dimensions that do not follow from `grain`.
     pub companions: &'a [TimeField],
-    /// Marks the filter's groups that need no look at the calendar, because another term may satisfy them.
+    /// For each term of the filter, whether it is taken to hold if it is not about time.
     pub waived: &'a [bool],
+}
+
+/// How one term of the filter is judged for a moment.
+enum Verdict<'a> {
+    Known(bool),
+    ByTime(TimeField, &'a Test),
 }
 
 impl Evidence {
@@ -106,23 +112,40 @@ impl Evidence {
         self.proven(Some(metric)).is_some()
     }
 
+    /// For each term of the filter, whether no term about time stands in one condition with it. It then holds for
+    /// every series that is there at all.
+    pub(super) fn apart_from_time(&self) -> Vec<bool> {
+        let mut apart = Vec::new();
+        for condition in self.filter.conditions() {
+            let is_timeless = condition.leaves().all(|term| term.field.time().is_none());
+            apart.extend(condition.leaves().map(|_| is_timeless));
+        }
+        apart
+    }
+
     /// Walks through `within`, and notes each period with a moment that the filter lets through.
     pub(super) fn openings(&self, within: Span, search: &Search) -> Result<Openings> {
-        let mut conditions: Vec<Vec<(TimeField, Test)>> = Vec::new();
-        for (group, &waived) in self.filter.tests()?.into_iter().zip(search.waived) {
-            if !waived {
-                conditions.push(group.into_iter().filter_map(|(field, test)| Some((field.time()?, test))).collect());
-            }
-        }
-        let mut fields = search.companions.iter().chain(conditions.iter().flatten().map(|(time, _)| time));
+        let checks = self.filter.checks()?;
+        let mut waived = search.waived.iter();
+        let verdicts = checks.try_map(|check| {
+            let is_waived = waived.next() == Some(&true);
+            Result::<_>::Ok(
+                check.field.time().map_or(Verdict::Known(is_waived), |time| Verdict::ByTime(time, &check.test)),
+            )
+        })?;
+        let mut fields =
+            search.companions.iter().copied().chain(self.filter.terms().filter_map(|term| term.field.time()));
         let needs_hours = search.grain == Grain::Hour || fields.any(|time| !time.follows(Grain::Day));
         let tick = if needs_hours { Grain::Hour } else { Grain::Day };
         let origin = self.range.start;
         let mut openings = Openings::new();
         for at in tick.periods(within.from, within.until) {
-            let passes = |(time, test): &(TimeField, Test)| test.passes_text(&time.compact(at, origin));
+            let passes = |verdict: &Verdict| match verdict {
+                Verdict::Known(holds) => *holds,
+                Verdict::ByTime(time, test) => test.passes_text(&time.compact(at, origin)),
+            };
             let is_skipped = needs_hours && self.skipped.contains(&at);
-            if is_skipped || !conditions.iter().all(|any_of| any_of.iter().any(passes)) {
+            if is_skipped || !verdicts.holds(&passes) {
                 continue;
             }
             let key = search.companions.iter().map(|time| time.comparable(&time.label(at, origin))).collect();
@@ -149,12 +172,11 @@ impl Evidence {
         let Some(proven) = self.proven(metric) else { return Ok(places) };
         let axis = table.axis().map(|(_, grain)| grain);
         let fields = telling_fields(table);
-        let is_timeless =
-            |group: &Vec<crate::model::Term<Arc<Field>>>| group.iter().all(|term| term.field.time().is_none());
+
         let search = Search {
             grain: axis.unwrap_or(Grain::Year),
             companions: &fields[usize::from(axis.is_some())..],
-            waived: &self.filter.groups.iter().map(is_timeless).collect::<Vec<_>>(),
+            waived: &self.apart_from_time(),
         };
         for (key, periods) in self.openings(proven, &search)? {
             for at in periods {

@@ -8,7 +8,7 @@ use rustc_hash::FxHasher;
 use super::groups::Groups;
 use crate::{
     error::{Error, Result},
-    model::{Dimension, Field, Filter, MISSING, Metric, Rollup, Table, TimeField, Total},
+    model::{Dimension, Field, Filter, MISSING, Metric, Rollup, Table, Test, TimeField, Total},
 };
 
 /// The table's column for `field`. A time dimension that it lacks is worked out from its axis.
@@ -25,25 +25,27 @@ fn column<'a>(table: &'a Table, field: &Field, origin: NaiveDate) -> Result<Cow<
 
 /// Whether each row passes a filter on dimensions. `origin` is the first day of the range.
 pub fn matching_rows(table: &Table, filter: &Filter<Arc<Field>>, origin: NaiveDate) -> Result<Vec<bool>> {
-    let mut passes_all = vec![true; table.rows()];
-    for group in filter.tests()? {
-        let mut passes_any = vec![false; table.rows()];
-        for (field, test) in group {
-            let column = column(table, field, origin)?;
-            let passes = |label: &str| match column.grain().and_then(|grain| Some(grain.compact(grain.parse(label)?))) {
-                Some(compact) => test.passes_text(&compact),
-                // A file may write March as `3`.
-                None if column.time.is_some() && label.len() == 1 && column.time != TimeField::named("dayOfWeek") => {
-                    test.passes_text(&format!("0{label}"))
-                }
-                None => test.passes_text(label),
-            };
-            let by_code: Vec<bool> = column.labels.iter().map(passes).collect();
-            passes_any.iter_mut().zip(&column.codes).for_each(|(row, &code)| *row |= by_code[code as usize]);
-        }
-        passes_all.iter_mut().zip(passes_any).for_each(|(all, any)| *all &= any);
+    if filter.is_empty() {
+        return Ok(vec![true; table.rows()]);
     }
-    Ok(passes_all)
+    let judged = filter.checks()?.try_map(|check| {
+        let column = column(table, check.field, origin)?;
+        let by_code: Vec<bool> = column.labels.iter().map(|label| passes(&check.test, &column, label)).collect();
+        Result::<_>::Ok((column, by_code))
+    })?;
+    Ok((0..table.rows()).map(|row| judged.holds(&|(column, by_code)| by_code[column.codes[row] as usize])).collect())
+}
+
+/// Filters see time in Google's spelling.
+fn passes(test: &Test, column: &Dimension, label: &str) -> bool {
+    match column.grain().and_then(|grain| Some(grain.compact(grain.parse(label)?))) {
+        Some(compact) => test.passes_text(&compact),
+        // A file may write March as `3`.
+        None if column.time.is_some() && label.len() == 1 && column.time != TimeField::named("dayOfWeek") => {
+            test.passes_text(&format!("0{label}"))
+        }
+        None => test.passes_text(label),
+    }
 }
 
 /// One row for each combination of `dimensions`. Where rows merge, counts are added and a rate is missing.

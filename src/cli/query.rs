@@ -21,7 +21,7 @@ pub struct QueryArgs {
     /// Dimensions, separated by commas
     #[arg(short, long, value_name = "DIMENSIONS")]
     dimensions: Vec<String>,
-    /// Conditions such as 'country==Canada,country==Mexico;sessions>10', where , is OR and ; is AND
+    /// Conditions such as 'country in (Canada, Mexico) and not page starts /blog and sessions > 10'
     #[arg(short, long)]
     filter: Vec<String>,
     /// Columns to sort by; -sessions sorts descending
@@ -81,7 +81,7 @@ impl QueryArgs {
             metrics: list(&self.metrics),
             dimensions: list(&self.dimensions),
             calc: self.calc.iter().map(|calc| calc.parse()).collect::<Result<_>>()?,
-            filter: Filter { groups: filters.into_iter().flat_map(|filter| filter.groups).collect() },
+            filter: filters.into_iter().fold(Filter::default(), Filter::and),
             sort: list(&self.sort).iter().map(|sort| sort.parse()).collect::<Result<_>>()?,
             segment: self.segment.clone(),
             range,

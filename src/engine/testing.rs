@@ -100,14 +100,13 @@ impl Site {
     }
 
     fn matching(&self, request: &Request) -> Result<Vec<&Visit>> {
-        let tests = request.filter.tests()?;
-        let origin = request.range.start;
-        let passes = |visit: &Visit, field: &Field, test: &crate::model::Test| {
-            test.passes_text(&field.time().map_or_else(|| visit.city.to_owned(), |time| time.compact(visit.at, origin)))
-        };
+        let checks = request.filter.checks()?;
         let matches = |visit: &&Visit| {
+            let value = |field: &Field| {
+                field.time().map_or_else(|| visit.city.to_owned(), |time| time.compact(visit.at, request.range.start))
+            };
             request.range.contains(visit.at.date())
-                && tests.iter().all(|any_of| any_of.iter().any(|(field, test)| passes(visit, field, test)))
+                && checks.holds(&|check| check.test.passes_text(&value(check.field)))
         };
         Ok(self.visits.iter().filter(matches).collect())
     }
@@ -159,11 +158,11 @@ impl Source for Site {
             let labels = request.dimensions.iter().map(|field| visit.label(field, request.range.start)).collect();
             groups.entry(labels).or_default().push(visit);
         }
-        let having = request.having.tests()?;
+        let having = request.having.checks()?;
         let mut table = request.empty_table();
         for (labels, visits) in groups {
             let values: Vec<f64> = request.metrics.iter().map(|field| measure(&field.id, &visits)).collect();
-            let passes = having.iter().flatten().all(|(field, test)| test.passes_number(measure(&field.id, &visits)));
+            let passes = having.holds(&|check| check.test.passes_number(measure(&check.field.id, &visits)));
             if passes && (request.keep_empty || values.iter().any(|&value| value != 0.0)) {
                 table.dimensions.iter_mut().zip(&labels).for_each(|(column, label)| column.push(label));
                 table.metrics.iter_mut().zip(values).for_each(|(column, value)| column.values.push(value));

@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
-use super::{DateRange, Grain, Notice, Table};
+use super::{DateRange, Filter, Grain, Notice, Table};
 use crate::error::{Error, Result};
 
 /// A level of the hierarchy, from the top.
@@ -245,7 +245,7 @@ impl Segment {
         }
         let definition =
             given.strip_prefix("dynamic::").or(given.strip_prefix("sessions::condition::")).unwrap_or(given);
-        if definition == given && super::Operator::find_in(given).is_none() {
+        if definition == given && !Filter::is_meant_by(given) {
             let names = known.iter().map(|segment| segment.name.as_str());
             return Err(Error::input(format!("there is no segment `{given}`")).advise(crate::system::text::suggest(
                 given,

@@ -23,14 +23,17 @@ mod unit;
 pub use catalog::Catalog;
 pub use compare::{Compare, Facet};
 pub use field::{Field, Role, Rollup, Supply};
-pub use filter::{Filter, Operator, Term, Test, escape, portable_regex};
+pub use filter::{
+    Condition, Filter, Operator, Spot, Term, Test, Tree, escape, portable_regex, spell_name, spell_value, split_list,
+    spot_at_end,
+};
 pub use formula::{Arithmetic, Formula, Step};
 pub use hierarchy::{Facts, Level, Node, Overlap, Path, Segment, Target};
 pub use labels::Labels;
 pub use notice::{Coverage, Notice};
 pub use old_names::Alias;
 pub use partial::{PartialPeriod, PartialRows};
-pub use query::{Calc, Query, split_list};
+pub use query::{Calc, Query};
 pub use quota::{Allowance, Quota};
 pub use range::{Clock, DateRange, RangeSpec, Shift, Span, parse_day};
 pub use request::Request;

@@ -4,13 +4,8 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Compare, Facet, Filter, Formula, Level, RangeSpec, Sort, escape, filter::pieces};
+use super::{Compare, Facet, Filter, Formula, Level, RangeSpec, Sort, escape};
 use crate::error::{Error, Result};
-
-/// The items of a comma list. `\,` is a comma within one.
-pub fn split_list(text: &str) -> Vec<String> {
-    pieces(text).iter().map(|piece| piece.text.trim().to_owned()).filter(|item| !item.is_empty()).collect()
-}
 
 /// A calculated metric: `NAME=FORMULA`.
 #[derive(Clone, Debug, PartialEq)]
@@ -151,7 +146,7 @@ impl Query {
             metrics: either(other.metrics, self.metrics),
             dimensions: either(other.dimensions, self.dimensions),
             calc: either(other.calc, self.calc),
-            filter: Filter { groups: either(other.filter.groups, self.filter.groups) },
+            filter: if other.filter.is_empty() { self.filter } else { other.filter },
             segment: other.segment.or(self.segment),
             range: other.range.or(self.range),
             limit: other.limit.or(self.limit),

@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use chrono::NaiveDate;
 
-use super::{
-    Catalog, DatePart, DateRange, Dimension, Field, Filter, Metric, Operator, Sort, SyntaxError, Table, Term, TimeField,
-};
+use super::{DateRange, Dimension, Field, Filter, Metric, Operator, Sort, Table, Term, TimeField};
 use crate::error::Result;
 
 /// One plain report. The reply has these dimensions and metrics in this order, named by their ids.
@@ -67,8 +65,13 @@ impl Request {
         let later: Vec<String> = (first..24).map(|hour| format!("{hour:02}")).collect();
         if !later.is_empty() {
             let pattern = format!("^{}({})$", day.format("%Y%m%d"), later.join("|"));
-            self.filter.groups.push(vec![Term::new(hours, Operator::Avoids, pattern)]);
+            self.filter.require(Term::new(hours, Operator::Avoids, pattern));
         }
+    }
+
+    /// The same request, with no condition that would have a server order values of time.
+    pub fn with_times_listed(&self) -> Result<Self> {
+        Ok(Self { filter: self.filter.with_times_listed(self.range)?, ..self.clone() })
     }
 
     /// The ordering asked for, then every other dimension, so that pages neither overlap nor miss a row.
@@ -86,64 +89,4 @@ impl Request {
         let dimensions = self.dimensions.iter().map(|field| Dimension::of(field)).collect();
         Table::new(dimensions, self.metrics.iter().map(|field| Metric::of(field)).collect(), 0)
     }
-}
-
-impl Filter {
-    /// Resolves the fields and checks that each term suits its own. A fault's position is within `text`, which
-    /// this filter was parsed from.
-    pub fn bind(
-        &self,
-        text: &str,
-        mut resolve: impl FnMut(&str) -> Result<Arc<Field>>,
-    ) -> Result<Filter<Arc<Field>>, SyntaxError> {
-        let (mut offsets, mut bound) = (Self::offsets(text).into_iter(), Filter::default());
-        for group in &self.groups {
-            let mut terms: Vec<Term<Arc<Field>>> = Vec::new();
-            for term in group {
-                let at = offsets.next().unwrap_or(0);
-                let field = resolve(&term.field).map_err(|error| SyntaxError::new(at, error.in_full()))?;
-                if terms.first().is_some_and(|first| first.field.is_metric() != field.is_metric()) {
-                    return Err(SyntaxError::new(at, "a comma (OR) cannot join a dimension and a metric; use ; (AND)"));
-                }
-                terms.push(bind_term(term, field).map_err(|message| SyntaxError::new(at, message))?);
-            }
-            bound.groups.push(terms);
-        }
-        Ok(bound)
-    }
-
-    /// Resolves a segment's or a profile's definition against `catalog`.
-    pub fn bind_definition(what: &str, text: &str, catalog: &Catalog) -> Result<Filter<Arc<Field>>> {
-        let bound = Self::parse(text).and_then(|filter| filter.bind(text, |name| Ok(catalog.resolve(name)?.0)));
-        bound.map_err(|error| error.shown_in(what, text))
-    }
-}
-
-fn bind_term(term: &Term, field: Arc<Field>) -> Result<Term<Arc<Field>>, String> {
-    let name = &term.field;
-    if !term.operator.suits(field.is_metric()) {
-        let suiting = Operator::ALL.iter().filter(|known| known.0.suits(field.is_metric()));
-        let symbols = suiting.map(|known| known.1).collect::<Vec<_>>().join(" ");
-        return Err(format!("`{name}` is a {}, which takes {symbols}", field.kind()));
-    }
-    if field.is_metric() && term.number().is_none() {
-        return Err(format!("`{name}` is a metric, and `{}` is not a number", term.value));
-    }
-    let (mut operator, number) = (term.operator, term.value.parse::<u32>().ok().filter(|_| term.pattern().is_none()));
-    let value = match (field.time(), number) {
-        (Some(TimeField::Period(grain)), _) if !operator.is_regex() => {
-            grain.parse(&term.value).map_or_else(|| term.value.replace('-', ""), |period| grain.compact(period))
-        }
-        // Sources differ on whether an hour has two digits.
-        (Some(TimeField::Part(DatePart::Hour)), Some(hour)) => {
-            operator = if operator.is_negated() { Operator::Avoids } else { Operator::Matches };
-            format!("^0?{hour}$")
-        }
-        (Some(TimeField::Part(DatePart::Day | DatePart::Week | DatePart::IsoWeek | DatePart::Month)), Some(n)) => {
-            format!("{n:02}")
-        }
-        (Some(TimeField::Part(DatePart::Nth(_))), Some(n)) => format!("{n:04}"),
-        _ => term.value.clone(),
-    };
-    Ok(Term { field, operator, value })
 }

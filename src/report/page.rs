@@ -3,7 +3,7 @@
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use url::Host;
 
-use crate::model::{Filter, Operator, Term};
+use crate::model::{Condition, Filter, Operator, Term};
 
 /// What a browser encodes in a path, beside all that is not ASCII.
 const ENCODED_BY_BROWSERS: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`').add(b'{').add(b'}');
@@ -33,15 +33,15 @@ impl Page {
     /// Makes `filter` require that `dimension` is this page, with or without a trailing slash.
     pub fn narrow(&self, filter: &mut Filter, dimension: &str) {
         if dimension == "pageReferrer" {
-            return filter.require(vec![Term::new(dimension, Operator::Matches, self.address_pattern())]);
+            return filter.require(Term::new(dimension, Operator::Matches, self.address_pattern()));
         }
         let paths = self.spellings().into_iter().flat_map(|path| [path.clone(), path + "/"]);
         let paths = paths.filter(|path| !path.is_empty());
-        filter.require(paths.map(|path| Term::new(dimension, Operator::Is, path)).collect());
+        filter.require(Condition::any_of(paths.map(|path| Term::new(dimension, Operator::Is, path))));
         if let Some(host) = &self.host {
             // A hit that names no host cannot be said to be another's.
             let hosts = [host.clone(), format!("www.{host}"), "(not set)".to_owned()];
-            filter.require(hosts.map(|host| Term::new("hostName", Operator::Is, host)).into());
+            filter.require(Condition::any_of(hosts.map(|host| Term::new("hostName", Operator::Is, host))));
         }
     }
 
@@ -101,8 +101,7 @@ mod tests {
                 "pagePath" => path.to_owned(),
                 _ => format!("https://{host}{path}?from=here"),
             };
-            let groups = filter.tests().unwrap();
-            groups.iter().all(|group| group.iter().any(|(field, test)| test.passes_text(&value(field))))
+            filter.checks().unwrap().holds(&|check| check.test.passes_text(&value(check.field)))
         };
         assert_eq!(passes("pagePath"), passes("pageReferrer"), "{page} {host} {path}");
         passes("pagePath")

@@ -51,7 +51,7 @@ async fn values_like(asker: Asker<'_>, plan: &Plan, term: &Term<Arc<Field>>) -> 
     let own_metric = plan.request.metrics.iter().find(|field| field.supply == Supply::Direct);
     let metric = own_metric.or(asker.subject.catalog.find("sessions")).cloned();
     let request = Request {
-        filter: Filter { groups: vec![vec![Term::new(term.field.clone(), Operator::Contains, text)]] },
+        filter: Filter::from_iter([Term::new(term.field.clone(), Operator::Contains, text).into()]),
         limit: asker.engine.abilities().narrows.then_some(MOST_VALUES),
         ..Request::new(vec![term.field.clone()], Vec::from_iter(metric), plan.request.range)
     };

@@ -15,7 +15,7 @@ use crate::{
     engine::fetch::{self, Asker},
     error::{Error, Result},
     model::{
-        Catalog, DateRange, Facet, Field, Filter, Grain, Notice, Query, RangeSpec, Request, Rollup, Supply, Term,
+        Catalog, Condition, DateRange, Facet, Field, Filter, Grain, Notice, Query, RangeSpec, Request, Rollup, Supply,
         TimeField,
     },
     source::{Abilities, Timeline},
@@ -43,13 +43,13 @@ pub struct Plan {
 
 impl Plan {
     pub async fn new(asker: Asker<'_>, query: &Query) -> Result<Self> {
-        let range = asker.engine.range(asker.subject, query.range)?;
-        let plan = Self::over(asker, query, range)?;
-        if query.range != Some(RangeSpec::Published) {
-            return Ok(plan);
+        let asked = asker.engine.range(asker.subject, query.range)?;
+        let plan = Self::over(asker, query, asked)?;
+        let mut range = plan.request.filter.narrow(asked);
+        if query.range == Some(RangeSpec::Published) {
+            range.start = first_day_with_views(asker, &Request { range, ..plan.request.clone() }).await?;
         }
-        let start = first_day_with_views(asker, &plan.request).await?;
-        Self::over(asker, query, DateRange { start, ..range })
+        if range == asked { Ok(plan) } else { Self::over(asker, query, range) }
     }
 
     fn over(asker: Asker<'_>, query: &Query, range: DateRange) -> Result<Self> {
@@ -73,7 +73,7 @@ impl Plan {
         order::respell(&mut query, &headings, catalog)?;
 
         let mut request = Request {
-            filter: conditions.on_dimensions,
+            filter: conditions.on_dimensions.beyond(range),
             having: conditions.having,
             segment: query.segment.clone(),
             ..Request::new(dimensions, names.parts, range)
@@ -130,18 +130,19 @@ struct Conditions {
 impl Conditions {
     fn new(query: &Query, names: &mut Names, abilities: Abilities) -> Result<Self> {
         let text = query.filter.to_string();
-        let filter =
-            query.filter.bind(&text, |name| names.field(name)).map_err(|error| error.shown_in("filter", &text))?;
-        let (on_metrics, on_dimensions): (Vec<_>, _) =
-            filter.groups.into_iter().partition(|group| group[0].field.is_metric());
-        let filtered = on_metrics.iter().flatten().map(|term| &term.field);
+        let filter = Filter::bind(&text, |name| names.field(name)).map_err(|error| error.shown_in("filter", &text))?;
+        names.notices.extend(query.filter.caution().map(Notice::Remark));
+        let is_on_metrics = |condition: &Condition<Arc<Field>>| condition.leaves().any(|term| term.field.is_metric());
+        let on_metrics = filter.only(is_on_metrics);
+        let filtered = on_metrics.terms().map(|term| &term.field);
         let source_narrows = abilities.narrows && !query.unsampled && names.are_all_direct(filtered)?;
-        let is_native = |group: &Vec<Term<Arc<Field>>>| group.iter().all(|term| term.field.formula.is_none());
-        let (having, residual) = on_metrics.into_iter().partition(|group| source_narrows && is_native(group));
+        let source_applies = |condition: &Condition<Arc<Field>>| {
+            source_narrows && condition.leaves().all(|term| term.field.formula.is_none())
+        };
         Ok(Self {
-            on_dimensions: Filter { groups: on_dimensions },
-            having: Filter { groups: having },
-            residual: Filter { groups: residual },
+            on_dimensions: filter.only(|condition| !is_on_metrics(condition)),
+            having: on_metrics.only(source_applies),
+            residual: on_metrics.only(|condition| !source_applies(condition)),
             source_narrows,
         })
     }

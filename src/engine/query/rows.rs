@@ -11,7 +11,7 @@ use crate::{
     analysis::{self, Derived, Evidence, Proof},
     engine::fetch::{self, Asker},
     error::Result,
-    model::{Facet, MISSING, Metric, Notice, Step, Table, Test, midnight},
+    model::{Facet, MISSING, Metric, Notice, Step, Table, midnight},
 };
 
 /// Every row of a query, in no particular order, under the headings that were asked for.
@@ -103,11 +103,9 @@ impl Rows {
         if plan.residual.is_empty() {
             return Ok(None);
         }
-        let tests = plan.residual.tests()?;
-        let passes = |row: usize| {
-            let meets = |(column, test): &(&usize, Test)| test.passes_number(self.table.metrics[**column].values[row]);
-            tests.iter().all(|any_of| any_of.iter().any(meets))
-        };
+        let checks = plan.residual.checks()?;
+        let passes =
+            |row: usize| checks.holds(&|check| check.test.passes_number(self.table.metrics[*check.field].values[row]));
         Ok(Some((0..self.table.rows() as u32).filter(|&row| passes(row as usize)).collect()))
     }
 

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use crate::model::{DatePart, Field, Level, Node, Operator, Request, Sort, Term, TimeField, portable_regex};
+use crate::model::{
+    Condition, DatePart, Field, Level, Node, Operator, Request, Sort, Term, TimeField, Tree, portable_regex,
+};
 
 /// The fields and filters, which is all that a compatibility check takes.
 pub fn fields(request: &Request, node: &Node) -> Value {
@@ -12,8 +14,9 @@ pub fn fields(request: &Request, node: &Node) -> Value {
     let mut body = json!({"dimensions": names(&request.dimensions), "metrics": names(&request.metrics)});
     let stream = node.id_at(Level::Profile).map(|id| text_filter("streamId", "EXACT", id));
     for (key, filter, more) in [("dimensionFilter", &request.filter, stream), ("metricFilter", &request.having, None)] {
-        let groups = filter.groups.iter().filter_map(|group| joined("orGroup", group.iter().map(term).collect()));
-        if let Some(expression) = joined("andGroup", groups.chain(more).collect()) {
+        if let Some(expression) =
+            joined("andGroup", filter.conditions().iter().filter_map(expression).chain(more).collect())
+        {
             body[key] = expression;
         }
     }
@@ -29,6 +32,32 @@ pub fn report(request: &Request, node: &Node) -> Value {
         body["metricAggregations"] = json!(["TOTAL"]);
     }
     body
+}
+
+/// From this many values on, a choice of them is sent as a list.
+const SHORTEST_LIST: usize = 4;
+
+fn expression(condition: &Condition<Arc<Field>>) -> Option<Value> {
+    match condition {
+        Tree::Leaf(own) => Some(term(own)),
+        Tree::Any(parts) if let Some(list) = list(parts, Operator::Is) => Some(list),
+        Tree::All(parts) if let Some(list) = list(parts, Operator::IsNot) => Some(json!({"notExpression": list})),
+        Tree::Any(parts) => joined("orGroup", parts.iter().filter_map(expression).collect()),
+        Tree::All(parts) => joined("andGroup", parts.iter().filter_map(expression).collect()),
+    }
+}
+
+/// The values of `parts` as a list, if all compare one dimension by `operator`.
+fn list(parts: &[Condition<Arc<Field>>], operator: Operator) -> Option<Value> {
+    let field = &parts.first()?.leaves().next()?.field;
+    let value = |part: &Condition<Arc<Field>>| match part {
+        Tree::Leaf(term) if term.operator == operator && term.field.id == field.id => Some(term.value.clone()),
+        _ => None,
+    };
+    let values: Vec<String> = parts.iter().map(value).collect::<Option<_>>()?;
+    let test = json!({"values": values, "caseSensitive": true});
+    (values.len() >= SHORTEST_LIST && !field.is_metric())
+        .then(|| json!({"filter": {"fieldName": field.id, "inListFilter": test}}))
 }
 
 fn joined(group: &str, mut parts: Vec<Value>) -> Option<Value> {
@@ -52,6 +81,9 @@ fn term(term: &Term<Arc<Field>>) -> Value {
         Operator::Is | Operator::IsNot => text_filter(id, "EXACT", &term.value),
         Operator::Contains | Operator::Lacks => text_filter(id, "CONTAINS", &term.value),
         Operator::Matches | Operator::Avoids => text_filter(id, "PARTIAL_REGEXP", &portable_regex(&term.value)),
+        Operator::Starts | Operator::StartsNot => text_filter(id, "BEGINS_WITH", &term.value),
+        Operator::Ends | Operator::EndsNot => text_filter(id, "ENDS_WITH", &term.value),
+        Operator::Empty | Operator::NotEmpty => json!({"filter": {"fieldName": id, "emptyFilter": {}}}),
         Operator::AtLeast => numeric("GREATER_THAN_OR_EQUAL"),
         Operator::AtMost => numeric("LESS_THAN_OR_EQUAL"),
         Operator::Above => numeric("GREATER_THAN"),

@@ -66,7 +66,7 @@ async fn report_part(client: Client<'_>, whole: &Request, part: Part) -> Result<
 async fn key_event(client: Client<'_>, request: &Request, name: &str) -> Result<Table> {
     let all = Field::new("keyEvents", "keyEvents", metric_role("keyEvents", ""));
     let mut by_name = request.regrouped(request.dimensions.clone(), vec![Arc::new(all)]);
-    by_name.filter.groups.push(vec![Term::new(Field::dimension("eventName"), Operator::Is, name)]);
+    by_name.filter.require(Term::new(Field::dimension("eventName"), Operator::Is, name));
     let mut table = client.report(&by_name).await?;
     for (metric, field) in table.metrics.iter_mut().zip(&request.metrics) {
         *metric = Metric { values: std::mem::take(&mut metric.values), total: metric.total, ..Metric::of(field) };

@@ -59,6 +59,7 @@ impl Client<'_> {
     /// Every page of one report.
     pub async fn report(&self, request: &Request) -> Result<Table> {
         let node = &self.target.node;
+        let request = &request.with_times_listed()?;
         match self.report_on(node, request).await {
             // A stream is chosen by a filter that the user never wrote, and some fields cannot stand beside it.
             Err(error) if is_clash(&error) && node.level() == Some(Level::Profile) => {
@@ -129,7 +130,7 @@ impl Client<'_> {
             let all = verdicts.dimension_compatibilities.iter().chain(&verdicts.metric_compatibilities);
             Ok(all.filter(|verdict| verdict["compatibility"] == "INCOMPATIBLE").filter_map(name).collect())
         };
-        let mut body = ask::fields(request, &self.target.node);
+        let mut body = ask::fields(&request.with_times_listed()?, &self.target.node);
         body["compatibilityFilter"] = json!("INCOMPATIBLE");
         Ok(self.remote.fetch(self.post("checkCompatibility", &body), self.job, names).await?.value)
     }

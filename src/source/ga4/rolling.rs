@@ -51,8 +51,7 @@ fn open_days(request: &Request, daily: &Table, today: NaiveDate) -> Result<Vec<N
     for day in &days {
         calendar.push(&day.to_string());
     }
-    let mut on_days = request.filter.clone();
-    on_days.groups.retain(|group| group.iter().all(|term| term.field.follows(Grain::Day)));
+    let on_days = request.filter.only(|condition| condition.leaves().all(|term| term.field.follows(Grain::Day)));
     let passes = matching_rows(&Table::new(vec![calendar], Vec::new(), days.len()), &on_days, request.range.start)?;
     Ok(days.into_iter().zip(passes).filter_map(|(day, passes)| passes.then_some(day)).collect())
 }

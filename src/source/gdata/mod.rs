@@ -126,17 +126,26 @@ impl Gdata {
     }
 }
 
+/// The filter in the classic grammar, which is the only one that v2.4 has.
 fn spell(filter: &Filter<Arc<Field>>) -> Result<String> {
-    if let Some(term) =
-        filter.terms().find(|term| term.operator.is_regex() && term.value.chars().count() > LONGEST_REGEX)
-    {
-        return Err(Error::input(format!(
-            "the regex on {} is longer than v2.4's {LONGEST_REGEX} characters",
-            term.field.id
-        ))
-        .advise("Split it into several terms, joined by commas."));
+    for term in filter.terms() {
+        let id = &term.field.id;
+        let is_sent_as_regex = term.operator.is_regex() || term.operator.symbol().is_none();
+        let regex = if term.operator.is_regex() { term.value.clone() } else { term.pattern().unwrap_or_default() };
+        if is_sent_as_regex && regex.chars().count() > LONGEST_REGEX {
+            return Err(Error::input(format!("the regex on {id} is longer than v2.4's {LONGEST_REGEX} characters"))
+                .advise("Split it into several terms, joined by commas."));
+        }
+        if term.operator.is_ordering() && !term.field.is_metric() {
+            return Err(
+                Error::input(format!("v2.4 cannot order the dimension `{id}`")).advise("List its values with `in`.")
+            );
+        }
     }
-    Ok(filter.try_map(|field| Ok(format!("ga:{}", field.id)))?.to_string())
+    filter.try_map(|field| Ok(format!("ga:{}", field.id)))?.to_classic().ok_or_else(|| {
+        Error::input("v2.4 has no brackets, and without them this filter would have over 1,000 terms")
+            .advise("Put fewer `and`s within an `or`, or give each side of the `or` as a --split.")
+    })
 }
 
 #[async_trait]
@@ -202,7 +211,7 @@ impl Source for Gdata {
             ("end-date", request.range.end.to_string()),
             ("dimensions", list(&request.dimensions)),
             ("metrics", list(&request.metrics)),
-            ("filters", spell(&Filter { groups: [&request.filter.groups[..], &request.having.groups].concat() })?),
+            ("filters", spell(&request.with_times_listed()?.filter.and(request.having.clone()))?),
             ("segment", segment),
             ("sort", order.collect::<Vec<_>>().join(",")),
         ];

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    model::{Filter, Test},
+    model::{Filter, Test, Tree},
 };
 
 /// Columns that events and visits share, so that a metric's SQL suits both. Times are in milliseconds, and
@@ -61,7 +61,7 @@ enum Probe {
     PathAndQuery,
 }
 
-type Condition = Vec<Vec<(Probe, Test)>>;
+type Condition = Tree<(Probe, Test)>;
 
 /// The settings' profiles and goals, compiled.
 pub struct Rules {
@@ -104,10 +104,10 @@ impl Rules {
             };
             let fields = Fields::new(settings, &parsed.terms().filter_map(|term| key(&term.field)).collect::<Vec<_>>());
             let filter = Filter::bind_definition(&format!("profile `{name}`"), text, &fields.catalog)?;
-            let group = |group: Vec<(&std::sync::Arc<_>, Test)>| {
-                group.into_iter().map(|(field, test)| Ok((probe(&fields, field)?, test))).collect()
-            };
-            filter.tests()?.into_iter().map(group).collect::<Result<Condition>>().map(Some)
+            filter
+                .checks()?
+                .try_map(|check| Ok::<_, Error>((probe(&fields, check.field)?, check.test.clone())))
+                .map(Some)
         };
         let profiles = settings
             .profile
@@ -190,7 +190,7 @@ impl Rules {
                 Probe::Own(key) => test.passes_text(hit::pick(hit.facts.bag, key).unwrap_or(NOT_SET)),
                 Probe::PathAndQuery => test.passes_text(&[or_not_set(hit.facts.path), hit.facts.query].concat()),
             };
-            condition.iter().all(|any_of| any_of.iter().any(holds))
+            condition.holds(&holds)
         };
         let (include, exclude) = &self.profiles[profile];
         let hits: Vec<&Placed> = all()

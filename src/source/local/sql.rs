@@ -17,7 +17,9 @@ use super::{
 };
 use crate::{
     error::Result,
-    model::{Field, Filter, MISSING, Request, Rollup, Step, Table, Term, Test, TimeField, Total, midnight},
+    model::{
+        Condition, Field, Filter, MISSING, Request, Rollup, Step, Table, Term, Test, TimeField, Total, Tree, midnight,
+    },
 };
 
 /// `once(key, weight)`: the weights of the distinct keys, added up. It counts sessions and users exactly.
@@ -104,20 +106,34 @@ impl Builder<'_> {
 
     fn term(&mut self, term: &Term<Arc<Field>>) -> String {
         let (field, not) = (self.field(&term.field), if term.operator.is_negated() { "NOT " } else { "" });
+        let symbol = term.operator.symbol().unwrap_or_default();
         match term.pattern() {
-            _ if term.field.is_metric() => format!("{field} {} {}", term.operator.symbol(), self.bind(term.number())),
+            _ if term.field.is_metric() => format!("{field} {symbol} {}", self.bind(term.number())),
+            _ if term.operator.is_ordering() => {
+                let is_number = format!("{field} GLOB '*[0-9]*' AND {field} NOT GLOB '*[^0-9.-]*'");
+                format!("({is_number} AND CAST({field} AS REAL) {symbol} {})", self.bind(term.number()))
+            }
             Some(pattern) => format!("{not}{field} REGEXP {}", self.bind(pattern)),
             None => format!("{not}{field} = {}", self.bind(term.value.clone())),
         }
     }
 
-    /// The filter as a condition. `wrap` is applied to each group of terms on dimensions.
-    fn condition(&mut self, filter: &Filter<Arc<Field>>, wrap: &str) -> String {
-        let mut group = |group: &Vec<Term<Arc<Field>>>| {
-            let terms: Vec<String> = group.iter().map(|term| self.term(term)).collect();
-            format!("{}({})", if group[0].field.is_metric() { "" } else { wrap }, balanced(&terms, "OR"))
+    fn tree(&mut self, condition: &Condition<Arc<Field>>) -> String {
+        let (parts, word) = match condition {
+            Tree::Leaf(term) => return self.term(term),
+            Tree::All(parts) => (parts, "AND"),
+            Tree::Any(parts) => (parts, "OR"),
         };
-        balanced(&filter.groups.iter().map(&mut group).collect::<Vec<_>>(), "AND")
+        balanced(&parts.iter().map(|part| self.tree(part)).collect::<Vec<_>>(), word)
+    }
+
+    /// The filter as a condition. `wrap` is applied to each of its own that is on dimensions.
+    fn condition(&mut self, filter: &Filter<Arc<Field>>, wrap: &str) -> String {
+        let mut wrapped = |condition: &Condition<Arc<Field>>| {
+            let is_on_metrics = condition.leaves().any(|term| term.field.is_metric());
+            format!("{}({})", if is_on_metrics { "" } else { wrap }, self.tree(condition))
+        };
+        balanced(&filter.conditions().iter().map(&mut wrapped).collect::<Vec<_>>(), "AND")
     }
 
     /// `FROM … WHERE …` with the fewest tables that `sql` needs. Visits alone are a fraction of the rows.

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    model::{Operator, Segment},
+    model::{Filter, Segment},
     tui::{reply::Found, scene::Scene, session::Session},
 };
 
@@ -51,7 +51,8 @@ impl Offerer for Segments {
         };
         let none = current.map(|_| Item::new("No segment", with(None)));
         let listed = fuzzy(typed, none.into_iter().chain(known.iter().map(item)), |item| item.label.clone());
-        let defined = Operator::find_in(typed).map(|_| Item::new(format!("Sessions where {typed}"), with(Some(typed))));
+        let defined =
+            Filter::is_meant_by(typed).then(|| Item::new(format!("Sessions where {typed}"), with(Some(typed))));
         defined.into_iter().chain(listed).collect()
     }
 

@@ -1,7 +1,7 @@
 //! The parts of a query, each of which can be pointed at, edited and removed.
 
 use crate::{
-    model::{Compare, DateRange, Filter, Query, Sort},
+    model::{Compare, DateRange, Query, Sort},
     tui::session::Session,
 };
 
@@ -35,7 +35,7 @@ impl Chip {
         chips.extend((0..query.metrics.len()).map(Self::Metric));
         chips.extend((0..query.calc.len()).map(Self::Calc));
         chips.extend((0..query.dimensions.len()).map(Self::Dimension));
-        chips.extend((0..query.filter.groups.len()).map(Self::Condition));
+        chips.extend((0..query.filter.conditions().len()).map(Self::Condition));
         for (chip, is_set) in [
             (Self::Segment, query.segment.is_some()),
             (Self::Compare, query.compare.is_some()),
@@ -64,7 +64,7 @@ impl Chip {
             Self::Metric(n) => ("metrics", session.label_of(&query.metrics[n])),
             Self::Calc(n) => ("metrics", query.calc[n].to_string()),
             Self::Dimension(n) => ("by", dimension_label(&query.dimensions[n], session)),
-            Self::Condition(n) => ("where", Filter { groups: vec![query.filter.groups[n].clone()] }.to_string()),
+            Self::Condition(n) => ("where", query.filter.only(|own| *own == query.filter.conditions()[n]).to_string()),
             Self::Segment => ("segment", query.segment.clone().unwrap_or_default()),
             Self::Compare => ("vs", query.compare.map(|compare| comparison(compare, baseline)).unwrap_or_default()),
             Self::Delta => ("with", "the difference".into()),
@@ -83,7 +83,7 @@ impl Chip {
             Self::Metric(n) => query.remove(&query.metrics[n].clone()),
             Self::Calc(n) => query.remove(&query.calc[n].name.clone()),
             Self::Dimension(n) => query.remove(&query.dimensions[n].clone()),
-            Self::Condition(n) => drop(query.filter.groups.remove(n)),
+            Self::Condition(n) => query.filter.remove(n),
             Self::Segment => query.segment = None,
             Self::Compare => query.stop_comparing(),
             Self::Delta => query.drop_delta(),

@@ -42,7 +42,7 @@ pub fn drill(listed: Listed, row: usize, session: &Session) -> Option<Drill> {
         question.query.sort.clear();
     } else if !labelled.is_empty() {
         for column in &labelled {
-            question.query.filter.require(vec![Term::new(&column.name, Operator::Is, column.get(row))]);
+            question.query.filter.require(Term::new(&column.name, Operator::Is, column.get(row)));
             question.query.remove(&column.name);
         }
         picker = Some(fields::dimensions(next_dimension(&labelled, &question.query, catalog)));
