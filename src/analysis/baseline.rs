@@ -191,8 +191,10 @@ mod tests {
         assert_eq!(earlier(on("2025-03-10", "2025", "previous")), "2024-01-01..2024-03-10");
         assert_eq!(earlier(on("2025-03-10", "2025-03", "2024-11")), "2024-11-01..2024-11-10");
         assert_eq!(earlier(on("2025-03-10", "2025-04", "year")), "");
-        let month_so_far =
-            Comparison { to_date: RangeSpec::MonthToDate.to_date(), ..on("2025-04-30", "2025-04", "previous") };
+        let month_so_far = Comparison {
+            to_date: "mtd".parse::<RangeSpec>().unwrap().to_date(),
+            ..on("2025-04-30", "2025-04", "previous")
+        };
         assert_eq!(earlier(month_so_far), "2025-03-01..2025-03-30");
     }
 

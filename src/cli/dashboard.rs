@@ -3,12 +3,12 @@
 use clap::Args;
 use futures_util::future::join_all;
 
-use super::{context::Context, output::OutputArgs};
+use super::{context::Context, output::OutputArgs, when::When};
 use crate::{
     engine::{Answer, Tile, Tiling},
     error::{Error, Kind, Result},
     export::{self, Format, Options, Sheet},
-    model::{Notice, Query, Table},
+    model::{Notice, Table},
     report::Library,
     system::text,
     tui::Start,
@@ -25,21 +25,8 @@ pub struct Show {
     /// Narrow every report to one page
     #[arg(long, value_name = "PATH")]
     page: Option<String>,
-    /// The range of every report [default: 28d]
-    #[arg(long, conflicts_with = "start")]
-    range: Option<String>,
-    /// The first day
-    #[arg(long, value_name = "DATE")]
-    start: Option<String>,
-    /// The last day [default: today]
-    #[arg(long, value_name = "DATE", requires = "start")]
-    end: Option<String>,
-    /// Add each metric's earlier value and its change: previous, year, year-weekdays, or a range
-    #[arg(long, value_name = "WITH")]
-    compare: Option<String>,
-    /// With --compare, add the difference too
-    #[arg(long, requires = "compare")]
-    delta: bool,
+    #[command(flatten)]
+    when: When,
     #[command(flatten)]
     output: OutputArgs,
 }
@@ -56,13 +43,8 @@ impl Show {
         let dashboard = library
             .dashboards
             .get(name.first().map_or(if self.page.is_some() { "page" } else { "site" }, String::as_str))?;
-        let range = self.range.or(self.start.map(|start| format!("{start}..{}", self.end.unwrap_or_default())));
-        let shared = Query {
-            range: Some(range.map_or(Ok(Default::default()), |range| range.parse())?),
-            compare: self.compare.as_deref().map(str::parse).transpose()?,
-            delta: self.delta,
-            ..Query::default()
-        };
+        let mut shared = self.when.parse()?;
+        shared.range.get_or_insert_default();
         let engine = cx.engine()?;
         if self.output.is_for_explorer() {
             return cx.explore(Start::Dashboard {

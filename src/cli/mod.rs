@@ -12,6 +12,7 @@ mod open;
 mod output;
 mod query;
 mod report;
+mod when;
 
 use std::{process::ExitCode, time::Duration};
 

@@ -4,11 +4,11 @@ use std::num::NonZero;
 
 use clap::Args;
 
-use super::{context::Context, output::OutputArgs};
+use super::{context::Context, output::OutputArgs, when::When};
 use crate::{
     engine::Engine,
     error::{Error, Result},
-    model::{DateRange, Filter, Notice, Query, RangeSpec, parse_day, split_list},
+    model::{Filter, Notice, Query, split_list},
     tui::Start,
 };
 
@@ -30,15 +30,8 @@ pub struct QueryArgs {
     /// A segment's id, name or definition
     #[arg(long, allow_hyphen_values = true)]
     segment: Option<String>,
-    /// today, yesterday, 7d, week, month, quarter, year, mtd, ytd, last-month, 2025, 2025-03 or DATE..DATE [default: 28d]
-    #[arg(long, conflicts_with_all = ["start", "end"])]
-    range: Option<String>,
-    /// The first day
-    #[arg(long, value_name = "DATE")]
-    start: Option<String>,
-    /// The last day [default: today]
-    #[arg(long, value_name = "DATE", requires = "start")]
-    end: Option<String>,
+    #[command(flatten)]
+    when: When,
     /// Keep only the first N rows
     #[arg(long, value_name = "N")]
     limit: Option<NonZero<usize>>,
@@ -48,12 +41,6 @@ pub struct QueryArgs {
     /// Leave the gaps in a time series
     #[arg(long)]
     no_backfill: bool,
-    /// Add each metric's earlier value and its change: previous, year, year-weekdays, or a range
-    #[arg(long, value_name = "WITH")]
-    compare: Option<String>,
-    /// With --compare, add the difference too
-    #[arg(long)]
-    delta: bool,
     /// Turn a dimension's values into columns
     #[arg(long, value_name = "DIMENSION", allow_hyphen_values = true)]
     pivot: Option<String>,
@@ -70,13 +57,6 @@ impl QueryArgs {
     pub fn parse(&self) -> Result<Query> {
         let list = |given: &[String]| given.iter().flat_map(|list| split_list(list)).collect::<Vec<_>>();
         let filters = self.filter.iter().map(|text| text.parse::<Filter>()).collect::<Result<Vec<_>>>()?;
-        let range = match (&self.range, self.start.as_deref().map(parse_day).transpose()?, &self.end) {
-            (Some(range), ..) => Some(range.parse()?),
-            (_, Some(start), Some(end)) if end != "today" => {
-                Some(RangeSpec::Fixed(DateRange::new(start, parse_day(end)?)?))
-            }
-            (_, start, _) => start.map(RangeSpec::Since),
-        };
         Ok(Query {
             metrics: list(&self.metrics),
             dimensions: list(&self.dimensions),
@@ -84,15 +64,13 @@ impl QueryArgs {
             filter: filters.into_iter().fold(Filter::default(), Filter::and),
             sort: list(&self.sort).iter().map(|sort| sort.parse()).collect::<Result<_>>()?,
             segment: self.segment.clone(),
-            range,
             limit: self.limit.map(NonZero::get),
             top: self.top.map(NonZero::get),
-            compare: self.compare.as_deref().map(str::parse).transpose()?,
-            delta: self.delta,
             pivot: self.pivot.clone(),
             no_backfill: self.no_backfill,
             unsampled: self.unsampled,
             fixed_grain: !self.dimensions.is_empty(),
+            ..self.when.parse()?
         })
     }
 }

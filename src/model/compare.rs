@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::range::RangeSpec;
+use super::range_spec::RangeSpec;
 use crate::{
     error::{Error, Result},
     system::text,

@@ -1,16 +1,13 @@
-//! Date ranges: as typed ([`RangeSpec`]) and as days ([`DateRange`]).
+//! Days, runs of days, and what time it is.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
 
 use chrono::{Datelike, Days, NaiveDate, NaiveDateTime, TimeDelta, Utc};
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
 use super::{Grain, midnight};
-use crate::{
-    error::{Error, Result},
-    system::text,
-};
+use crate::error::{Error, Result};
 
 /// What time it is, unless `--as-of` says otherwise.
 #[derive(Clone, Copy, Debug, Default)]
@@ -229,158 +226,18 @@ impl Span {
     }
 }
 
-/// A range as the user gives it, which may depend on what day it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RangeSpec {
-    Today,
-    /// This many whole days, ending yesterday.
-    Days(u32),
-    MonthToDate,
-    YearToDate,
-    LastMonth,
-    /// From the first day on which the query's filter matches a view, to today.
-    Published,
-    /// From a day to today.
-    Since(NaiveDate),
-    Fixed(DateRange),
-}
-
-impl Default for RangeSpec {
-    fn default() -> Self {
-        Self::Days(28)
-    }
-}
-
-impl RangeSpec {
-    const MOST_DAYS: u32 = 36_500;
-    const KEYWORDS: [(&str, Self); 10] = [
-        ("today", Self::Today),
-        ("yesterday", Self::Days(1)),
-        ("mtd", Self::MonthToDate),
-        ("ytd", Self::YearToDate),
-        ("last-month", Self::LastMonth),
-        ("published", Self::Published),
-        ("week", Self::Days(7)),
-        ("month", Self::Days(30)),
-        ("quarter", Self::Days(90)),
-        ("year", Self::Days(365)),
-    ];
-
-    /// The days meant on `today`. [`Self::Published`] gives all days since `earliest`, for the engine to narrow.
-    pub fn on(self, today: NaiveDate, earliest: NaiveDate) -> Result<DateRange> {
-        let first_day = |grain: Grain| grain.start(midnight(today)).date();
-        let start = match self {
-            Self::Fixed(range) => return Ok(range),
-            Self::Days(n) => return DateRange::new(today - Days::new(n.into()), today - Days::new(1)),
-            Self::LastMonth => return Ok(DateRange::period(Grain::Month, midnight(today)).shifted_months(-1)),
-            Self::Today => today,
-            Self::MonthToDate => first_day(Grain::Month),
-            Self::YearToDate => first_day(Grain::Year),
-            Self::Published => earliest,
-            Self::Since(day) => day,
-        };
-        DateRange::new(start, today)
-    }
-
-    /// For a period so far, how long the whole period is.
-    pub fn to_date(self) -> Option<Shift> {
-        match self {
-            Self::MonthToDate => Some(Shift::Months(1)),
-            Self::YearToDate => Some(Shift::Months(12)),
-            _ => None,
-        }
-    }
-
-    fn calendar(text: &str) -> Result<DateRange> {
-        let period = |grain: Grain| Some(DateRange::period(grain, grain.parse(text)?));
-        let coarse = if text.contains(['W', 'w']) { None } else { period(Grain::Year).or(period(Grain::Month)) };
-        match coarse.filter(|range| (1900..3000).contains(&range.start.year())) {
-            Some(range) => Ok(range),
-            None => parse_day(text).map(DateRange::day),
-        }
-    }
-}
-
-impl FromStr for RangeSpec {
-    type Err = Error;
-
-    fn from_str(given: &str) -> Result<Self> {
-        const FORMS: &str = "A range is today, yesterday, 28d, week, month, quarter, year, mtd, ytd, last-month, \
-                             2025, 2025-03 or 2025-03-01..2025-03-31.";
-        let word = given.trim().to_lowercase();
-        if let Some(&(_, spec)) = Self::KEYWORDS.iter().find(|keyword| keyword.0 == word) {
-            return Ok(spec);
-        }
-        if let Some(days) = word.strip_suffix('d').and_then(|n| n.parse::<u32>().ok()) {
-            let fault = || Error::input(format!("`{given}` is not between 1d and {}d", Self::MOST_DAYS)).advise(FORMS);
-            return (1..=Self::MOST_DAYS).contains(&days).then_some(Self::Days(days)).ok_or_else(fault);
-        }
-        if let Some((start, end)) = word.split_once("..") {
-            let start = Self::calendar(start.trim())?.start;
-            return match end.trim() {
-                "" | "today" => Ok(Self::Since(start)),
-                end => DateRange::new(start, Self::calendar(end)?.end).map(Self::Fixed),
-            };
-        }
-        Self::calendar(&word).map(Self::Fixed).map_err(|_| {
-            let keywords = Self::KEYWORDS.iter().map(|keyword| keyword.0);
-            Error::input(format!("`{given}` is not a range")).advise(text::suggest(&word, keywords, FORMS))
-        })
-    }
-}
-
-impl fmt::Display for RangeSpec {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Days(n @ 2..) => write!(f, "{n}d"),
-            Self::Since(day) => write!(f, "{day}..today"),
-            Self::Fixed(range) => range.fmt(f),
-            _ => Self::KEYWORDS.iter().find(|keyword| keyword.1 == *self).map_or(Ok(()), |found| f.write_str(found.0)),
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn days(spec: &str) -> DateRange {
-        let spec: RangeSpec = spec.parse().unwrap();
-        assert_eq!(spec.to_string().parse(), Ok(spec));
-        spec.on(parse_day("2024-03-09").unwrap(), NaiveDate::MIN).unwrap()
-    }
-
-    #[test]
-    fn every_form_gives_its_days() {
-        for (spec, expected) in [
-            ("today", "2024-03-09"),
-            ("Yesterday", "2024-03-08"),
-            ("week", "2024-03-02..2024-03-08"),
-            ("28d", "2024-02-10..2024-03-08"),
-            ("mtd", "2024-03-01..2024-03-09"),
-            ("ytd", "2024-01-01..2024-03-09"),
-            ("last-month", "2024-02-01..2024-02-29"),
-            ("2023", "2023-01-01..2023-12-31"),
-            ("2023-02", "2023-02-01..2023-02-28"),
-            ("2023-11..2024-01-05", "2023-11-01..2024-01-05"),
-            ("2024-03-07..", "2024-03-07..2024-03-09"),
-        ] {
-            assert_eq!(days(spec).to_string(), expected, "{spec}");
-        }
-    }
-
-    #[test]
-    fn bad_ranges_are_refused() {
-        for spec in ["0d", "99999999d", "2024-02-30", "2024-13", "2024-W10", "2024-03-02..2024-03-01", "..", ""] {
-            assert!(spec.parse::<RangeSpec>().is_err(), "{spec}");
-        }
-        assert!("yesterdy".parse::<RangeSpec>().unwrap_err().in_full().contains("Did you mean `yesterday`"));
+    fn days(start: &str, end: &str) -> DateRange {
+        DateRange::new(parse_day(start).unwrap(), parse_day(end).unwrap()).unwrap()
     }
 
     #[test]
     fn whole_months_step_by_months() {
-        assert_eq!(days("2024-03").stepped(false), days("2024-02"));
-        assert_eq!(days("2024").stepped(true), days("2025"));
-        assert_eq!(days("7d").stepped(false).to_string(), "2024-02-24..2024-03-01");
+        assert_eq!(days("2024-03-01", "2024-03-31").stepped(false), days("2024-02-01", "2024-02-29"));
+        assert_eq!(days("2024-01-01", "2024-12-31").stepped(true), days("2025-01-01", "2025-12-31"));
+        assert_eq!(days("2024-03-02", "2024-03-08").stepped(false), days("2024-02-24", "2024-03-01"));
     }
 }

@@ -80,7 +80,7 @@ impl App {
     pub(super) fn step_range(&mut self, forwards: bool) {
         let session = &self.scene.session;
         let (Some(range), Some(today)) =
-            (session.days_of(session.query().range), session.days_of(Some(RangeSpec::Today)))
+            (session.days_of(session.query().range), session.days_of(Some(RangeSpec::TODAY)))
         else {
             return;
         };

@@ -9,7 +9,7 @@ use crate::{
     tui::scene::Scene,
 };
 
-const PRESETS: [(&str, &str); 10] = [
+const PRESETS: [(&str, &str); 16] = [
     ("28d", "Last 28 days"),
     ("7d", "Last 7 days"),
     ("30d", "Last 30 days"),
@@ -17,13 +17,19 @@ const PRESETS: [(&str, &str); 10] = [
     ("365d", "Last 365 days"),
     ("today", "Today"),
     ("yesterday", "Yesterday"),
-    ("mtd", "This month so far"),
+    ("last-week", "Last week"),
     ("last-month", "Last month"),
+    ("last-quarter", "Last quarter"),
+    ("last-year", "Last year"),
+    ("12m", "Last 12 months"),
+    ("wtd", "This week so far"),
+    ("mtd", "This month so far"),
+    ("qtd", "This quarter so far"),
     ("ytd", "This year so far"),
 ];
 
 pub fn range() -> Prompt {
-    Prompt::search("Time range: pick one, or type 45d, 2025-03 or DATE..DATE", ranges)
+    Prompt::search("Time range: pick one, or type 45d, 6w, 2025-Q3, 2025-03 or DATE..DATE", ranges)
 }
 
 fn ranges(typed: &str, scene: &Scene) -> Offer {
