@@ -51,6 +51,9 @@ pub struct Config {
     version: u32,
     /// The name of one, which the command line checks against the list of them.
     pub source: Option<Spanned<String>>,
+    /// What a command runs on when it is given no target.
+    #[serde(deserialize_with = "name_or_id")]
+    pub target: Option<String>,
     pub gdata_endpoint: Option<String>,
     pub theme: Palette,
     pub ascii: bool,
@@ -63,12 +66,27 @@ pub struct Config {
     origin: (PathBuf, String),
 }
 
+/// A property's id is all digits, and people leave the quotes off.
+fn name_or_id<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "a target's path, name or id")]
+    enum Target {
+        Name(String),
+        Id(u64),
+    }
+    Ok(Some(match Target::deserialize(deserializer)? {
+        Target::Name(name) => name,
+        Target::Id(id) => id.to_string(),
+    }))
+}
+
 impl Default for Config {
     fn default() -> Self {
         let (theme, keys, origin) = Default::default();
         Self {
             version: VERSION,
             source: None,
+            target: None,
             gdata_endpoint: None,
             theme,
             ascii: false,

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::{context::Context, output::OutputArgs};
 use crate::{
-    error::Result,
+    error::{Kind, Result},
     model::{Field, Node, Segment, Table},
 };
 
@@ -26,8 +26,8 @@ impl Ls {
 
 #[derive(Debug, Args)]
 pub struct Fields {
-    /// A property or profile
-    target: String,
+    /// A property or profile [default: `target` in the configuration]
+    target: Option<String>,
     /// Words to look for in names and descriptions
     words: Vec<String>,
     #[command(flatten)]
@@ -36,16 +36,25 @@ pub struct Fields {
 
 impl Fields {
     pub fn run(self, cx: &Context) -> Result<()> {
-        let (engine, job) = (cx.engine()?, &cx.job);
-        let subject = cx.wait(async {
-            engine.subject(&engine.first_member(&engine.select(&self.target, job).await?, job).await?, job).await
-        })?;
+        let engine = cx.engine()?;
+        let job = &cx.job;
+        let mut words = self.words;
+        let first = cx.target(self.target)?;
+        let selection = match (cx.wait(engine.select(&first, job)), &cx.setup.config.target) {
+            // With a configured target, a first word that names none is one more word to look for.
+            (Err(error), Some(usual)) if error.kind == Kind::Input && first != *usual => {
+                words.insert(0, first);
+                cx.wait(engine.select(usual, job))?
+            }
+            (selection, _) => selection?,
+        };
+        let subject = cx.wait(async { engine.subject(&engine.first_member(&selection, job).await?, job).await })?;
         let row = |field: &Field| {
             let aliases = field.aliases.iter().map(|alias| alias.name.as_str()).collect::<Vec<_>>().join(" ");
             [field.id.as_str(), field.kind(), &field.label, &field.category, &aliases, &field.description]
                 .map(str::to_owned)
         };
-        let rows = subject.catalog.search(&self.words.join(" ")).into_iter().map(|field| row(field));
+        let rows = subject.catalog.search(&words.join(" ")).into_iter().map(|field| row(field));
         self.output
             .table(Table::of_text(&["name", "kind", "label", "category", "other_names", "description"], rows), cx)
     }

@@ -3,7 +3,7 @@
 use super::console::Console;
 use crate::{
     engine::Engine,
-    error::Result,
+    error::{Error, Result},
     source::{Registration, Setup},
     system::job::Job,
     tui::{self, Start},
@@ -22,6 +22,14 @@ pub struct Context {
 impl Context {
     pub fn engine(&self) -> Result<Engine> {
         Engine::new(self.source, &self.setup)
+    }
+
+    /// The target that was given, or else the configured one.
+    pub fn target(&self, given: Option<String>) -> Result<String> {
+        given.or_else(|| self.setup.config.target.clone()).ok_or_else(|| {
+            Error::input("there is no TARGET")
+                .advise("Name a property, which `gander ls '~all'` lists, or set `target` in the configuration.")
+        })
     }
 
     pub fn wait<T>(&self, work: impl Future<Output = T>) -> T {

@@ -1,5 +1,7 @@
 //! `gander dashboard`.
 
+use std::io::Write;
+
 use clap::Args;
 use futures_util::future::join_all;
 
@@ -9,15 +11,15 @@ use crate::{
     error::{Error, Kind, Result},
     export::{self, Format, Options, Sheet},
     model::{Notice, Table},
-    report::Library,
+    report::{Dashboard, Library},
     system::text,
     tui::Start,
 };
 
 #[derive(Debug, Args)]
 pub struct Show {
-    /// [NAME] TARGET. With no name: `site`, or `page` if --page is given
-    #[arg(value_name = "NAME_AND_TARGET", num_args = 1..=2, required_unless_present = "list")]
+    /// [NAME] [TARGET]. With no name: `site`, or `page` if --page is given
+    #[arg(value_name = "NAME_AND_TARGET", num_args = 1..=2)]
     words: Vec<String>,
     /// List the dashboards
     #[arg(long, conflicts_with = "words")]
@@ -34,78 +36,100 @@ pub struct Show {
 impl Show {
     pub fn run(self, cx: &Context) -> Result<()> {
         let library = Library::new(&cx.setup.home);
-        let Some((target, name)) = self.words.split_last() else {
-            let (all, errors) = library.dashboards.all();
-            errors.iter().for_each(|error| cx.console.say(format_args!("note: skipped {}", error.in_full())));
-            let rows = all.into_iter().map(|dashboard| [dashboard.name, dashboard.title, dashboard.reports.join(" ")]);
-            return self.output.table(Table::of_text(&["name", "title", "reports"], rows), cx);
-        };
-        let dashboard = library
-            .dashboards
-            .get(name.first().map_or(if self.page.is_some() { "page" } else { "site" }, String::as_str))?;
+        if self.list {
+            return self.output.table(listing(&library, cx), cx);
+        }
+        let (dashboard, target) = self.dashboard_and_target(&library, cx)?;
         let mut shared = self.when.parse()?;
         shared.range.get_or_insert_default();
         let engine = cx.engine()?;
         if self.output.is_for_explorer() {
-            return cx.explore(Start::Dashboard {
-                engine,
-                target: target.clone(),
-                dashboard,
-                page: self.page,
-                query: shared,
-            });
+            return cx.explore(Start::Dashboard { engine, target, dashboard, page: self.page, query: shared });
         }
-        let (format, detail, options) = (self.output.format()?, self.output.detail()?, self.output.options(cx));
+
+        let format = self.output.format()?;
+        let detail = self.output.detail()?;
         if !matches!(format, Format::Table | Format::Markdown | Format::Csv | Format::Tsv) {
             return Err(Error::input("that format holds one table, and a dashboard has several")
                 .advise("Use table, markdown, csv or tsv."));
         }
-        let selection = cx.wait(engine.select(target, &cx.job))?;
+        let selection = cx.wait(engine.select(&target, &cx.job))?;
         let tiling = Tiling { library, selection, page: self.page, shared, patience: cx.setup.timeout };
         let tiles = cx.wait(join_all(dashboard.reports.iter().map(|name| engine.tile(name, &tiling, detail, &cx.job))));
-        let errors: Vec<&Error> = tiles.iter().filter_map(|tile| tile.outcome.as_ref().err()).collect();
-        if let Some(&first) = errors.first().filter(|_| errors.len() == tiles.len()) {
+        if let Some(Err(first)) = tiles.first().map(|tile| &tile.outcome)
+            && tiles.iter().all(|tile| tile.outcome.is_err())
+        {
             return Err(first.clone());
         }
-        self.output.write_with(|out| {
-            out.write_all(if options.bom { "\u{feff}".as_bytes() } else { b"" })?;
-            for Tile { title, outcome } in &tiles {
-                let range = outcome.as_ref().ok().and_then(|answer| answer.range).map(|range| format!(" ({range})"));
-                // The heading must stay one cell.
-                let heading = format!("{title}{}", range.unwrap_or_default()).replace([',', ';', '"'], " ");
-                writeln!(out, "# {}{}", text::visible(&heading), if format == Format::Markdown { "\n" } else { "" })?;
-                match outcome {
-                    Ok(answer) => {
-                        export::write(
-                            &Sheet { trends: answer.trends.as_ref(), ..Sheet::plain(&answer.table) },
-                            format,
-                            Options { bom: false, ..options },
-                            out,
-                        )?;
-                        answer
-                            .table
-                            .notices
-                            .iter()
-                            .filter(|notice| !notice.is_routine())
-                            .for_each(|notice| cx.console.say(format_args!("note: {title}: {notice}")));
-                    }
-                    Err(error) => {
-                        writeln!(out, "# failed")?;
-                        cx.console.say(format_args!("note: {title} failed: {}", error.in_full()));
-                    }
-                }
-                writeln!(out)?;
+
+        let notices: Vec<Notice> = tiles.iter().flat_map(notices).collect();
+        self.output.save_notices(&notices)?;
+        let written = self.output.write_with(|out| write(&tiles, format, self.output.options(cx), out));
+        cx.console.note(&notices);
+        written.and_then(|()| verdict(&tiles))
+    }
+
+    /// One word is the target, unless there is a configured one and the word names a dashboard.
+    fn dashboard_and_target(&self, library: &Library, cx: &Context) -> Result<(Dashboard, String)> {
+        let usual = if self.page.is_some() { "page" } else { "site" };
+        let (name, target) = match &self.words[..] {
+            [name, target] => (name.as_str(), Some(target)),
+            [name] if cx.setup.config.target.is_some() && library.dashboards.is_taken(name) => (name.as_str(), None),
+            words => (usual, words.first()),
+        };
+        Ok((library.dashboards.get(name)?, cx.target(target.cloned())?))
+    }
+}
+
+fn listing(library: &Library, cx: &Context) -> Table {
+    let (all, errors) = library.dashboards.all();
+    for error in errors {
+        cx.console.say(format_args!("note: skipped {}", error.in_full()));
+    }
+    let rows = all.into_iter().map(|dashboard| [dashboard.name, dashboard.title, dashboard.reports.join(" ")]);
+    Table::of_text(&["name", "title", "reports"], rows)
+}
+
+fn notices(Tile { title, outcome }: &Tile) -> Vec<Notice> {
+    match outcome {
+        Ok(answer) => {
+            let notable = answer.table.notices.iter().filter(|notice| !notice.is_routine());
+            notable.map(|notice| notice.clone().about(title)).collect()
+        }
+        Err(error) => vec![Notice::Failed { target: title.clone(), cause: error.in_full() }],
+    }
+}
+
+/// Each report under a heading.
+fn write(tiles: &[Tile], format: Format, options: Options, out: &mut (dyn Write + Send)) -> Result<()> {
+    if options.bom {
+        out.write_all("\u{feff}".as_bytes())?;
+    }
+    for Tile { title, outcome } in tiles {
+        let range = outcome.as_ref().ok().and_then(|answer| answer.range).map(|range| format!(" ({range})"));
+        // The heading must stay one cell.
+        let heading = format!("{title}{}", range.unwrap_or_default()).replace([',', ';', '"'], " ");
+        writeln!(out, "# {}{}", text::visible(&heading), if format == Format::Markdown { "\n" } else { "" })?;
+        match outcome {
+            Ok(answer) => {
+                let sheet = Sheet { trends: answer.trends.as_ref(), ..Sheet::plain(&answer.table) };
+                export::write(&sheet, format, Options { bom: false, ..options }, out)?;
             }
-            Ok(())
-        })?;
-        let lacks_targets =
-            |answer: &Answer| answer.table.notices.iter().any(|notice| matches!(notice, Notice::Failed { .. }));
-        match tiles.iter().filter(|tile| tile.outcome.as_ref().ok().is_none_or(lacks_targets)).count() {
-            0 => Ok(()),
-            failed => Err(Error::new(
-                Kind::Partial,
-                format!("{} failed in whole or part; the rest was written", text::count(failed, "report")),
-            )),
+            Err(_) => writeln!(out, "# failed")?,
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+fn verdict(tiles: &[Tile]) -> Result<()> {
+    let lacks_targets =
+        |answer: &Answer| answer.table.notices.iter().any(|notice| matches!(notice, Notice::Failed { .. }));
+    match tiles.iter().filter(|tile| tile.outcome.as_ref().ok().is_none_or(lacks_targets)).count() {
+        0 => Ok(()),
+        failed => {
+            let cause = format!("{} failed in whole or part; the rest was written", text::count(failed, "report"));
+            Err(Error::new(Kind::Partial, cause))
         }
     }
 }

@@ -3,10 +3,11 @@
 use clap::Subcommand;
 
 use super::{
+    completion,
     context::Context,
     output::{OutputArgs, print},
 };
-use crate::{config, demo::Demo, error::Result, model::Table, remote::Cache, system::disk, tui};
+use crate::{config, demo::Demo, error::Result, model::Table, remote::Cache, report::Library, system::disk, tui};
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -62,7 +63,8 @@ impl Command {
             }
             Self::Config => print(config::SAMPLE),
             Self::Completions { shell } => {
-                clap_complete::generate(shell, &mut interface(), "gander", &mut text);
+                let mut interface = completion::with_names(interface(), &Library::new(home));
+                clap_complete::generate(shell, &mut interface, "gander", &mut text);
                 print(text)
             }
             Self::Man => {

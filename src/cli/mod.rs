@@ -2,6 +2,7 @@
 
 mod auth;
 mod browse;
+mod completion;
 mod console;
 mod context;
 mod cost;

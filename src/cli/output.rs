@@ -34,12 +34,20 @@ pub struct OutputArgs {
     /// Start CSV or TSV with a byte-order mark, for Excel
     #[arg(long)]
     bom: bool,
+    /// Also write the notices to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    notices: Option<PathBuf>,
 }
 
 impl OutputArgs {
     /// Whether a person is looking, and has asked for no particular output.
     pub fn is_for_explorer(&self) -> bool {
-        self.format.is_none() && self.output.is_none() && !self.raw && !self.bom && io::stdout().is_terminal()
+        self.format.is_none()
+            && self.output.is_none()
+            && self.notices.is_none()
+            && !self.raw
+            && !self.bom
+            && io::stdout().is_terminal()
     }
 
     fn file(&self) -> Option<&PathBuf> {
@@ -60,6 +68,9 @@ impl OutputArgs {
 
     /// How much of an answer the format shows. Asking also finds a bad format before any request is sent.
     pub fn detail(&self) -> Result<Detail> {
+        if self.notices.is_some() && self.notices == self.output {
+            return Err(Error::input("the rows and the notices would go to the same file").advise("Give each its own."));
+        }
         Ok(if self.format()? == Format::Table { Detail::Trends } else { Detail::Rows })
     }
 
@@ -79,8 +90,18 @@ impl OutputArgs {
         Ok(out.flush()?)
     }
 
-    fn write(&self, sheet: &Sheet, cx: &Context) -> Result<()> {
+    /// Writes the file that `--notices` names, if it is given.
+    pub fn save_notices<'a>(&self, notices: impl IntoIterator<Item = &'a Notice>) -> Result<()> {
+        let Some(path) = &self.notices else { return Ok(()) };
+        let notices = notices.into_iter().filter(|notice| !notice.is_routine());
+        disk::replace(path, Access::Usual, |out| export::notices(notices, out))
+    }
+
+    /// `lead` is a notice that comes before the table's own.
+    fn write(&self, sheet: &Sheet, lead: Option<Notice>, cx: &Context) -> Result<()> {
         let format = self.format()?;
+        self.save_notices(lead.iter().chain(&sheet.table.notices))?;
+        cx.console.note(&lead);
         let written = self.write_with(|out| export::write(sheet, format, self.options(cx), out));
         // Whoever has stopped reading still needs the warnings on what they did read.
         let was_cut_off = written.as_ref().is_err_and(|error| error.kind == Kind::ClosedPipe);
@@ -101,13 +122,13 @@ impl OutputArgs {
         if cx.source.is_made_up {
             table.note(Notice::Demo);
         }
-        self.write(&Sheet::plain(&table), cx)
+        self.write(&Sheet::plain(&table), None, cx)
     }
 
     /// Prints the answer to a query on `subject`.
     pub fn answer(&self, answer: &Answer, subject: &str, cx: &Context) -> Result<()> {
-        cx.console.note(&answer.baseline.map(|range| Notice::remark(format!("Compared with {range}"))));
-        self.write(&Sheet { table: &answer.table, trends: answer.trends.as_ref(), about: answer.about(subject) }, cx)
+        let sheet = Sheet { table: &answer.table, trends: answer.trends.as_ref(), about: answer.about(subject) };
+        self.write(&sheet, answer.baseline.map(|range| Notice::remark(format!("Compared with {range}"))), cx)
     }
 }
 

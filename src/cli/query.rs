@@ -30,6 +30,9 @@ pub struct QueryArgs {
     /// A segment's id, name or definition
     #[arg(long, allow_hyphen_values = true)]
     segment: Option<String>,
+    /// Run the query for this segment too, side by side with the others: 'Phones=device = mobile'
+    #[arg(long, value_name = "NAME=FILTER", allow_hyphen_values = true)]
+    split: Vec<String>,
     #[command(flatten)]
     when: When,
     /// Keep only the first N rows
@@ -44,6 +47,9 @@ pub struct QueryArgs {
     /// Turn a dimension's values into columns
     #[arg(long, value_name = "DIMENSION", allow_hyphen_values = true)]
     pivot: Option<String>,
+    /// Give one row for each series, with its figures for the whole range
+    #[arg(long)]
+    summary: bool,
     /// Add a calculated metric
     #[arg(long, value_name = "NAME=FORMULA", allow_hyphen_values = true)]
     calc: Vec<String>,
@@ -66,7 +72,9 @@ impl QueryArgs {
             segment: self.segment.clone(),
             limit: self.limit.map(NonZero::get),
             top: self.top.map(NonZero::get),
+            split: self.split.iter().map(|split| split.parse()).collect::<Result<_>>()?,
             pivot: self.pivot.clone(),
+            summary: self.summary,
             no_backfill: self.no_backfill,
             unsampled: self.unsampled,
             fixed_grain: !self.dimensions.is_empty(),
@@ -96,8 +104,8 @@ pub fn print(
 
 #[derive(Debug, Args)]
 pub struct Run {
-    /// A property or profile: its path, id or unique name. With ~all, every match
-    target: String,
+    /// A property or profile: its path, id or unique name. With ~all, every match [default: `target` in the configuration]
+    target: Option<String>,
     #[command(flatten)]
     pub query: QueryArgs,
     #[command(flatten)]
@@ -107,19 +115,19 @@ pub struct Run {
 impl Run {
     pub fn run(self, cx: &Context) -> Result<()> {
         let query = self.query.parse()?;
-        print(&cx.engine()?, &self.target, &query, None, &self.output, cx)
+        print(&cx.engine()?, &cx.target(self.target)?, &query, None, &self.output, cx)
     }
 
     pub fn run_live(self, cx: &Context) -> Result<()> {
         let query = self.query.parse()?;
-        print(&cx.engine()?.live()?, &self.target, &query, None, &self.output, cx)
+        print(&cx.engine()?.live()?, &cx.target(self.target)?, &query, None, &self.output, cx)
     }
 }
 
 #[derive(Debug, Args)]
 pub struct Explore {
-    /// A property or profile: its path, id or unique name. With ~all, every match
-    target: String,
+    /// A property or profile: its path, id or unique name. With ~all, every match [default: `target` in the configuration]
+    target: Option<String>,
     #[command(flatten)]
     query: QueryArgs,
 }
@@ -130,6 +138,6 @@ impl Explore {
         if query.metrics.is_empty() && query.calc.is_empty() {
             query = Query::sessions_by_day().overridden_by(query);
         }
-        cx.explore(Start::Query { engine: cx.engine()?, target: self.target, query })
+        cx.explore(Start::Query { engine: cx.engine()?, target: cx.target(self.target)?, query })
     }
 }

@@ -28,7 +28,8 @@ pub enum Command {
     #[command(after_help = "Example:\n  gander report run page-sources acme.example --page /tents --range 90d")]
     Run {
         name: String,
-        target: String,
+        /// [default: `target` in the configuration]
+        target: Option<String>,
         /// Narrow it to one page, given as a path or an address
         #[arg(long, value_name = "PATH")]
         page: Option<String>,
@@ -151,7 +152,7 @@ impl Command {
             }
             Self::Run { name, target, page, query, output } => {
                 let (query, notice) = reports.get(&name)?.query_for(cx.source.name, page.as_deref(), query.parse()?)?;
-                query::print(&cx.engine()?, &target, &query, notice, &output, cx)
+                query::print(&cx.engine()?, &cx.target(target)?, &query, notice, &output, cx)
             }
             Self::Save(save) => {
                 let force = save.force;
@@ -172,17 +173,18 @@ impl Command {
 
 #[derive(Debug, Args)]
 pub struct Snippet {
-    /// A web stream, or a property that has just one
-    target: String,
+    /// A web stream, or a property that has just one [default: `target` in the configuration]
+    target: Option<String>,
     #[command(flatten)]
     trackers: snippet::Trackers,
 }
 
 impl Snippet {
     pub fn run(self, cx: &Context) -> Result<()> {
+        let target = cx.target(self.target)?;
         let engine = cx.engine()?;
         let (node, streams) = cx.wait(async {
-            let node = engine.select(&self.target, &cx.job).await?.node;
+            let node = engine.select(&target, &cx.job).await?.node;
             let streams = engine.list(&node.ancestor(Level::Property.depth()), Level::Profile, &cx.job).await?.nodes;
             Ok::<_, Error>((node, streams))
         })?;

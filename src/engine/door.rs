@@ -70,6 +70,7 @@ impl Engine {
 
     pub async fn subject(&self, node: &Node, job: &Job) -> Result<Subject> {
         let (target, mut catalog) = try_join(self.source.target(node, job), self.source.catalog(node, job)).await?;
+        catalog.add_web_metrics();
         let mut linked = Vec::new();
         if let Some(ledger) = &self.ledger {
             linked = ledger.linked_to(self.abilities().name, &target.node)?;

@@ -10,7 +10,10 @@ mod xlsx;
 
 use std::{io::Write, path::Path};
 
-pub use self::sheet::{Options, Sheet};
+pub use self::{
+    sheet::{Options, Sheet},
+    structured::notices,
+};
 use crate::{
     error::{Error, Result},
     system::disk::{self, Access},

@@ -3,7 +3,11 @@
 use std::io::Write;
 
 use super::spelled::Spelled;
-use crate::{error::Result, model::Table, system::text};
+use crate::{
+    error::Result,
+    model::{Notice, Table},
+    system::text,
+};
 
 /// A string that is valid in both JSON and YAML, and holds no raw control character.
 fn quoted(text: &str) -> String {
@@ -39,6 +43,12 @@ pub fn json(table: &Table, out: &mut dyn Write) -> Result<()> {
     let end = |row| if row + 1 == table.rows() { "}\n" } else { "},\n" };
     rows(&mut Spelled::new(table, "null", quoted), &leads(table, "  {", ", ", key), end, out)?;
     Ok(out.write_all(b"]\n")?)
+}
+
+/// Notices for a script: a JSON list of objects with `kind` and `text`.
+pub fn notices<'a>(notices: impl Iterator<Item = &'a Notice>, out: &mut dyn Write) -> Result<()> {
+    let rows = notices.map(|notice| [notice.kind().to_owned(), notice.to_string()]);
+    json(&Table::of_text(&["kind", "text"], rows), out)
 }
 
 pub fn json_lines(table: &Table, out: &mut dyn Write) -> Result<()> {

@@ -1,17 +1,13 @@
 //! The fields of one target, and how a typed name finds its field.
 
-use std::{cmp::Reverse, sync::Arc};
+use std::sync::Arc;
 
-use nucleo_matcher::{
-    Config, Matcher, Utf32Str,
-    pattern::{AtomKind, CaseMatching, Normalization, Pattern},
-};
 use serde::{Deserialize, Serialize};
 
-use super::{Alias, Field, old_names};
+use super::{Field, Formula, everyday, old_names};
 use crate::{
     error::{Error, Result},
-    system::text::{self, same_name},
+    system::text::{self, Candidate, same_name},
 };
 
 /// Every dimension and metric that a target can be asked for.
@@ -26,38 +22,70 @@ impl FromIterator<Field> for Catalog {
     }
 }
 
+/// The field that a name has led to.
+struct Found<'a> {
+    field: &'a Arc<Field>,
+    /// How it differs from what the name means elsewhere.
+    difference: Option<&'a str>,
+}
+
 impl Catalog {
     /// The field that `name` means. `ga:NAME` has its old meaning; a bare name is the source's own field first.
     pub fn find(&self, name: &str) -> Option<&Arc<Field>> {
-        self.lookup(name).map(|(field, _)| field)
+        self.lookup(name).map(|found| found.field)
     }
 
     /// Like [`Self::find`], with what the user should know about the match, or an error with the nearest names.
     pub fn resolve(&self, name: &str) -> Result<(Arc<Field>, Option<String>)> {
-        let (field, alias) = self.lookup(name).ok_or_else(|| self.unknown(name))?;
-        let difference = alias.and_then(|alias| alias.difference.as_ref());
+        let Found { field, difference } = self.lookup(name).ok_or_else(|| self.unknown(name))?;
         let remark = difference.map(|difference| format!("`{name}` is read as `{}`: {difference}", field.id));
         Ok((field.clone(), remark.or_else(|| field.caution.clone())))
     }
 
-    fn lookup(&self, name: &str) -> Option<(&Arc<Field>, Option<&Alias>)> {
-        let own = |matches: &dyn Fn(&Field) -> bool| Some((self.fields.iter().find(|field| matches(field))?, None));
-        let alias = |matches: &dyn Fn(&str) -> bool| {
-            self.fields.iter().find_map(|field| Some((field, Some(field.aliases.iter().find(|a| matches(&a.name))?))))
-        };
+    fn lookup(&self, name: &str) -> Option<Found<'_>> {
         let bare = old_names::bare(name);
-        own(&|field| field.id == name)
-            .or_else(|| own(&|field| same_name(&field.id, name)))
-            .or_else(|| alias(&|alias| same_name(alias, name)))
-            .or_else(|| own(&|field| same_name(old_names::bare(&field.id), bare)))
-            .or_else(|| alias(&|alias| same_name(old_names::bare(alias), bare)))
-            .or_else(|| own(&|field| same_name(&field.label, name)))
+        let plain = || {
+            let mut ids = everyday::meant_by(name).iter();
+            ids.find_map(|&id| self.own(|field| field.id == id).or_else(|| self.by_alias(|alias| alias == id)))
+        };
+        self.own(|field| field.id == name)
+            .or_else(|| self.own(|field| same_name(&field.id, name)))
+            .or_else(|| self.by_alias(|alias| same_name(alias, name)))
+            .or_else(|| plain().map(|found| Found { difference: None, ..found }))
+            .or_else(|| self.own(|field| same_name(old_names::bare(&field.id), bare)))
+            .or_else(|| self.by_alias(|alias| same_name(old_names::bare(alias), bare)))
+            .or_else(|| self.own(|field| same_name(&field.label, name)))
+    }
+
+    fn own(&self, matches: impl Fn(&Field) -> bool) -> Option<Found<'_>> {
+        self.fields.iter().find(|field| matches(field)).map(|field| Found { field, difference: None })
+    }
+
+    fn by_alias(&self, matches: impl Fn(&str) -> bool) -> Option<Found<'_>> {
+        self.fields.iter().find_map(|field| {
+            let alias = field.aliases.iter().find(|alias| matches(&alias.name))?;
+            Some(Found { field, difference: alias.difference.as_deref() })
+        })
+    }
+
+    /// The names that `name` may be a slip for. An everyday field's count as nearer, and a misleading one's as further.
+    fn likely_names(&self, name: &str) -> Vec<&str> {
+        const FAVOUR: f64 = 0.12;
+        let mut candidates = Vec::new();
+        for field in &self.fields {
+            let favour = match everyday::place(field) {
+                Some(place) => FAVOUR - place as f64 / 2000.0,
+                None if field.caution.is_some() => -FAVOUR,
+                None => 0.0,
+            };
+            let own = everyday::plain_name(field).into_iter().chain([field.id.as_str()]);
+            candidates.extend(own.map(|name| Candidate { name, favour }));
+            candidates.extend(field.aliases.iter().map(|alias| Candidate { name: &alias.name, favour: 0.0 }));
+        }
+        text::nearest_favouring(name, candidates)
     }
 
     fn unknown(&self, name: &str) -> Error {
-        let names = self.fields.iter().flat_map(|field| {
-            std::iter::once(field.id.as_str()).chain(field.aliases.iter().map(|alias| alias.name.as_str()))
-        });
         let retired = old_names::all().any(|old| old.ga4.is_empty() && old.is_called(name));
         let cause = match retired {
             true => format!("`{name}` is a Universal Analytics field that has no counterpart here"),
@@ -67,46 +95,24 @@ impl Catalog {
             ..40 => format!("There are: {}.", self.fields.iter().map(|f| f.id.as_str()).collect::<Vec<_>>().join(", ")),
             _ => "`gander fields TARGET WORDS` searches the catalog.".into(),
         };
-        Error::input(cause).advise(text::suggest(name, names, &otherwise))
+        Error::input(cause).advise(text::did_you_mean(&self.likely_names(name), &otherwise))
     }
 
-    /// The fields that match `words`, best first: an exact name, then fuzzy matches of names, then descriptions.
-    pub fn search(&self, words: &str) -> Vec<&Arc<Field>> {
-        let words = words.trim();
-        if words.is_empty() {
-            return self.fields.iter().collect();
-        }
-        let pattern = |kind| Pattern::new(words, CaseMatching::Ignore, Normalization::Smart, kind);
-        let (fuzzy, literal) = (pattern(AtomKind::Fuzzy), pattern(AtomKind::Substring));
-        let (mut matcher, mut buffer) = (Matcher::new(Config::DEFAULT), Vec::new());
-        let mut score = |pattern: &Pattern, text: &str| pattern.score(Utf32Str::new(text, &mut buffer), &mut matcher);
-        let mut found = Vec::new();
-        for field in &self.fields {
-            let aliases = field.aliases.iter().map(|alias| old_names::bare(&alias.name));
-            let names: Vec<&str> = [field.id.as_str(), &field.label].into_iter().chain(aliases).collect();
-            let rank = if let Some(n) = names.iter().position(|name| same_name(name, old_names::bare(words))) {
-                // Someone who types "source" means the session's, not the field that only bears the name.
-                (4 - u8::from(field.caution.is_some()), u32::from(n < 2))
-            } else if let Some(best) = names.iter().filter_map(|name| score(&literal, name)).max() {
-                (2, best)
-            } else if let Some(best) = names.iter().filter_map(|name| score(&fuzzy, name)).max() {
-                (1, best)
-            } else if let Some(best) = score(&literal, &format!("{} {}", field.category, field.description)) {
-                (0, best)
-            } else {
-                continue;
-            };
-            found.push((Reverse(rank), field.caution.is_some(), field.label.len(), field));
-        }
-        found.sort_by_key(|&(rank, misleading, length, _)| (rank, misleading, length));
-        found.into_iter().map(|found| found.3).collect()
+    /// Adds those of the web interface's metrics that it lacks and has the very parts of.
+    pub fn add_web_metrics(&mut self) {
+        let has =
+            |name: &str| self.lookup(name).is_some_and(|found| found.field.is_metric() && found.difference.is_none());
+        let can_be_added =
+            |field: &Field| self.find(&field.id).is_none() && field.formula.iter().flat_map(Formula::metrics).all(has);
+        let added: Vec<Field> = everyday::web_metrics().filter(can_be_added).collect();
+        self.fields.extend(added.into_iter().map(Arc::new));
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Role;
+    use crate::model::{Alias, Role};
 
     fn catalog() -> Catalog {
         let credit = Field { caution: Some("credit".into()), ..Field::new("source", "Source", Role::Text) };
@@ -124,11 +130,34 @@ mod tests {
         assert!(found("sesionSource").unwrap_err().in_full().contains("Did you mean `sessionSource`"));
     }
 
+    fn named(ids_and_labels: &[(&str, &str)]) -> Catalog {
+        ids_and_labels.iter().map(|&(id, label)| Field::new(id, label, Role::from_asset("count"))).collect()
+    }
+
     #[test]
-    fn search_finds_what_people_mean_first() {
-        let catalog = catalog();
-        let ids = |words| catalog.search(words).iter().map(|field| field.id.clone()).collect::<Vec<_>>();
-        assert_eq!(ids("source"), ["sessionSource", "source", "resource"]);
-        assert_eq!(ids("began"), ["sessionSource"]);
+    fn a_plain_name_means_the_everyday_field_unless_a_field_has_that_very_name() {
+        let ga4 = named(&[("mobileDeviceMarketingName", "Device"), ("deviceCategory", "Device category")]);
+        assert_eq!(ga4.find("Device").unwrap().id, "deviceCategory");
+        let file = named(&[("deviceCategory", ""), ("Device", "")]);
+        assert_eq!(file.find("device").unwrap().id, "Device");
+    }
+
+    #[test]
+    fn a_slip_is_taken_for_the_everyday_field() {
+        let catalog = named(&[("adRevenue", ""), ("totalRevenue", ""), ("landingPageX", ""), ("landingPage", "")]);
+        assert_eq!(catalog.likely_names("revenu")[0], "revenue");
+        assert_eq!(catalog.likely_names("landing")[0], "landingPage");
+    }
+
+    #[test]
+    fn a_web_metric_needs_its_very_parts() {
+        let loose = Alias { name: "userEngagementDuration".into(), difference: Some("not the same".into()) };
+        let mut catalog = named(&[("sessions", ""), ("activeUsers", ""), ("engagedSessions", "")]);
+        catalog
+            .fields
+            .push(Arc::new(Field { aliases: vec![loose], ..Field::clone(&named(&[("time", "")]).fields[0]) }));
+        catalog.add_web_metrics();
+        let added: Vec<&str> = catalog.fields[4..].iter().map(|field| field.description.as_str()).collect();
+        assert_eq!(added, ["Engaged sessions for each active user: engagedSessions / activeUsers."]);
     }
 }

@@ -55,7 +55,7 @@ pub enum Compare<R = RangeSpec> {
 }
 
 impl Compare {
-    const KEYWORDS: [(&str, Self); 3] =
+    pub const KEYWORDS: [(&str, Self); 3] =
         [("previous", Self::Previous), ("year", Self::Year), ("year-weekdays", Self::YearWeekdays)];
 
     pub fn in_words(self) -> String {

@@ -89,6 +89,14 @@ impl Formula {
     pub fn steps(&self) -> &[Step<String>] {
         &self.steps
     }
+
+    /// The names of the metrics in it.
+    pub fn metrics(&self) -> impl Iterator<Item = &str> {
+        self.steps().iter().filter_map(|step| match step {
+            Step::Metric(name) => Some(name.as_str()),
+            Step::Number(_) | Step::Apply(_) => None,
+        })
+    }
 }
 
 impl FromStr for Formula {

@@ -2,6 +2,8 @@
 
 mod catalog;
 mod compare;
+pub mod everyday;
+mod fallback;
 mod field;
 mod filter;
 mod formula;
@@ -15,7 +17,9 @@ mod quota;
 mod range;
 mod range_spec;
 mod request;
+mod search;
 mod sort;
+mod split;
 mod syntax;
 mod table;
 mod time;
@@ -40,6 +44,7 @@ pub use range::{Clock, DateRange, Shift, Span, parse_day};
 pub use range_spec::RangeSpec;
 pub use request::Request;
 pub use sort::Sort;
+pub use split::Split;
 pub use syntax::SyntaxError;
 pub use table::{Cell, Dimension, Metric, Table};
 pub use time::{DatePart, Grain, TimeField, midnight};
@@ -63,4 +68,4 @@ macro_rules! serde_as_text {
     )+};
 }
 
-serde_as_text!(Calc, Compare, Filter, Formula, RangeSpec, Sort);
+serde_as_text!(Calc, Compare, Filter, Formula, RangeSpec, Sort, Split);

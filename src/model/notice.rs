@@ -59,6 +59,11 @@ pub enum Notice {
     Lacking(String),
     /// These targets of a `~all` query share traffic with others, so its rows cannot be added up.
     Overlapping(Vec<String>),
+    /// It holds for one target, one segment or the earlier period, and not for the whole table.
+    About {
+        subject: String,
+        notice: Box<Notice>,
+    },
 }
 
 /// Some metrics are known for fewer days than the rest.
@@ -79,6 +84,34 @@ const MOST_LISTED: usize = 12;
 impl Notice {
     pub fn remark(text: impl fmt::Display) -> Self {
         Self::Remark(text.to_string())
+    }
+
+    pub fn about(self, subject: impl Into<String>) -> Self {
+        Self::About { subject: subject.into(), notice: Box::new(self) }
+    }
+
+    /// What scripts know it by.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Demo => "demo",
+            Self::Sampled(_) => "sampled",
+            Self::Thresholded => "thresholded",
+            Self::OtherRow => "other",
+            Self::Truncated(_) => "truncated",
+            Self::Restricted(_) => "restricted",
+            Self::CutShort { .. } => "limited",
+            Self::Incomplete(_) | Self::Lacking(_) => "incomplete",
+            Self::Holds(_) | Self::Created(_) | Self::Unprocessed(_) | Self::Covers(_) => "missing",
+            Self::ToCome(_) => "future",
+            Self::Provisional(_) => "provisional",
+            Self::Partial(_) => "partial",
+            Self::Cached { .. } => "cached",
+            Self::Quota(_) => "quota",
+            Self::Failed { .. } => "failed",
+            Self::Overlapping(_) | Self::Remark(_) => "remark",
+            Self::Skipped(_) | Self::Aside(_) => "aside",
+            Self::About { notice, .. } => notice.kind(),
+        }
     }
 
     /// The notice that was written as `text`, for a workbook that is opened again.
@@ -149,6 +182,7 @@ impl fmt::Display for Notice {
             Self::Quota(quota) => quota.fmt(f),
             Self::Failed { target, cause } => write!(f, "{target} failed: {cause}"),
             Self::Remark(text) | Self::Aside(text) | Self::Lacking(text) => f.write_str(text),
+            Self::About { subject, notice } => write!(f, "{subject}: {notice}"),
             Self::Overlapping(targets) => {
                 write!(f, "The total leaves out {}, whose traffic other targets have too", some_of(targets, 3))
             }

@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Compare, Facet, Filter, Formula, Level, RangeSpec, Sort, escape};
+use super::{Compare, Facet, Filter, Formula, Level, RangeSpec, Sort, Split, escape};
 use crate::error::{Error, Result};
 
 /// A calculated metric: `NAME=FORMULA`.
@@ -46,6 +46,8 @@ pub struct Query {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sort: Vec<Sort>,
     pub segment: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub split: Vec<Split>,
     /// `None` is the last 28 days, or all of a file.
     pub range: Option<RangeSpec>,
     pub limit: Option<usize>,
@@ -55,6 +57,9 @@ pub struct Query {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub delta: bool,
     pub pivot: Option<String>,
+    /// Whether each series of a time series becomes one row, with its figures for the whole range.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub summary: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub no_backfill: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -90,6 +95,30 @@ impl Query {
         self.sort.retain(|sort| sort.field != name && Facet::split(&sort.field).0 != name);
         if self.pivot.as_deref() == Some(name) {
             self.set_pivot(None);
+        }
+    }
+
+    /// The limit, if it is on the rows as they are fetched, and not on what a pivot or a summary makes of them.
+    pub fn early_limit(&self) -> Option<usize> {
+        self.limit.filter(|_| self.pivot.is_none() && !self.summary)
+    }
+
+    /// Whether `name` is the column that a split adds.
+    pub fn is_split_column(&self, name: &str) -> bool {
+        !self.split.is_empty() && name.eq_ignore_ascii_case(Split::COLUMN)
+    }
+
+    /// The columns whose values could become columns.
+    pub fn pivotable(&self) -> Vec<String> {
+        let segments = (!self.split.is_empty()).then(|| Split::COLUMN.to_owned());
+        self.dimensions.iter().cloned().chain(segments).collect()
+    }
+
+    /// Takes a segment out. With the last goes their column.
+    pub fn remove_split(&mut self, index: usize) {
+        self.split.remove(index);
+        if self.split.is_empty() {
+            self.remove(Split::COLUMN);
         }
     }
 
@@ -148,6 +177,8 @@ impl Query {
             calc: either(other.calc, self.calc),
             filter: if other.filter.is_empty() { self.filter } else { other.filter },
             segment: other.segment.or(self.segment),
+            split: either(other.split, self.split),
+            summary: other.summary || self.summary,
             range: other.range.or(self.range),
             limit: other.limit.or(self.limit),
             top: other.top.or(self.top),
@@ -177,8 +208,15 @@ impl Query {
             ("--pivot", self.pivot.clone()),
         ];
         let calcs = self.calc.iter().map(|calc| ("--calc", Some(calc.to_string())));
-        let valued = valued.into_iter().chain(calcs).filter_map(|(flag, value)| Some([flag.to_owned(), value?]));
-        let switches = [("--delta", self.delta), ("--no-backfill", self.no_backfill), ("--unsampled", self.unsampled)];
+        let splits = self.split.iter().map(|split| ("--split", Some(split.to_string())));
+        let valued =
+            valued.into_iter().chain(calcs).chain(splits).filter_map(|(flag, value)| Some([flag.to_owned(), value?]));
+        let switches = [
+            ("--delta", self.delta),
+            ("--summary", self.summary),
+            ("--no-backfill", self.no_backfill),
+            ("--unsampled", self.unsampled),
+        ];
         let switches = switches.into_iter().filter(|&(_, is_on)| is_on).map(|(flag, _)| flag.to_owned());
         valued.flatten().chain(switches).collect()
     }

@@ -286,8 +286,9 @@ impl Table {
 
     /// Whether a column only repeats, for programs, which target of a `~all` query a row is from.
     pub fn is_redundant(&self, column: &Dimension) -> bool {
-        let names_targets =
-            self.dimensions.first().is_some_and(|first| first.name == "account_id") && !self.metrics.is_empty();
+        // The segments of a split come before them.
+        let mut leading = self.dimensions.iter().take(2);
+        let names_targets = leading.any(|column| column.name == "account_id") && !self.metrics.is_empty();
         names_targets && matches!(column.name.as_str(), "account_id" | "account" | "property_id" | "profile_id")
     }
 

@@ -93,27 +93,45 @@ pub fn same_name(a: &str, b: &str) -> bool {
     a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
 }
 
+/// A name that may have been meant.
+pub struct Candidate<'a> {
+    pub name: &'a str,
+    /// Added to its likeness, which runs from 0 to 1, if it is like enough to be offered at all.
+    pub favour: f64,
+}
+
 /// Up to three of `candidates` that `wanted` may be a slip for, the likeliest first.
-pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+pub fn nearest_favouring<'a>(wanted: &str, candidates: impl IntoIterator<Item = Candidate<'a>>) -> Vec<&'a str> {
     let wanted: String = wanted.to_lowercase().chars().take(100).collect();
-    let score = |name: &str| {
-        let name = name.to_lowercase();
-        let typo = strsim::normalized_damerau_levenshtein(&wanted, &name);
-        if wanted.len() > 2 && name.contains(&wanted) { typo.max(0.6 + typo / 10.0) } else { typo }
+    let scored = |Candidate { name, favour }| {
+        let lower = name.to_lowercase();
+        let typo = strsim::normalized_damerau_levenshtein(&wanted, &lower);
+        let likeness = if wanted.len() > 2 && lower.contains(&wanted) { typo.max(0.6 + typo / 10.0) } else { typo };
+        (likeness >= 0.5).then_some((likeness + favour, name))
     };
-    let mut scored: Vec<_> = candidates.into_iter().map(|name| (score(name), name)).filter(|s| s.0 >= 0.5).collect();
-    scored.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(b.1)));
-    scored.dedup_by(|a, b| a.1.eq_ignore_ascii_case(b.1));
-    let best = scored.first().map_or(0.0, |first| first.0);
-    scored.into_iter().take_while(|s| s.0 > best - 0.2).take(3).map(|s| s.1).collect()
+    let mut scored: Vec<(f64, &str)> = candidates.into_iter().filter_map(scored).collect();
+    scored.sort_by(|(score, name), (other_score, other)| other_score.total_cmp(score).then(name.cmp(other)));
+    scored.dedup_by(|(_, name), (_, other)| name.eq_ignore_ascii_case(other));
+    let best = scored.first().map_or(0.0, |&(score, _)| score);
+    scored.into_iter().take_while(|&(score, _)| score > best - 0.2).take(3).map(|(_, name)| name).collect()
+}
+
+/// Like [`nearest_favouring`], with no favourites.
+pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+    nearest_favouring(wanted, candidates.into_iter().map(|name| Candidate { name, favour: 0.0 }))
+}
+
+/// Advice that offers `names`, if there are any, and then `otherwise`.
+pub fn did_you_mean(names: &[&str], otherwise: &str) -> String {
+    match names {
+        [] => otherwise.to_owned(),
+        names => format!("Did you mean `{}`? {otherwise}", names.join("` or `")),
+    }
 }
 
 /// Advice that offers the [`nearest`] candidates, if there are any, and then `otherwise`.
 pub fn suggest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>, otherwise: &str) -> String {
-    match nearest(wanted, candidates).as_slice() {
-        [] => otherwise.to_owned(),
-        names => format!("Did you mean `{}`? {otherwise}", names.join("` or `")),
-    }
+    did_you_mean(&nearest(wanted, candidates), otherwise)
 }
 
 /// Digits with a comma between each three.

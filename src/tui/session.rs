@@ -106,6 +106,16 @@ impl Session {
     /// `None` while it is being fetched.
     pub fn set_subject(&mut self, subject: Option<Result<Arc<Subject>>>) {
         self.subject = subject;
+        self.settle_fallbacks();
+    }
+
+    /// Once the catalog is known, each column of a report is one field, which can be edited like any other.
+    fn settle_fallbacks(&mut self) {
+        if let Some(Ok(subject)) = &self.subject
+            && let Some(notice) = self.question.query.settle_fallbacks(&subject.catalog)
+        {
+            self.question.caveat = Some(notice);
+        }
     }
 
     /// Puts a question in the current one's place, which undo does not take back.
@@ -114,6 +124,7 @@ impl Session {
             self.subject = None;
         }
         self.question = question;
+        self.settle_fallbacks();
     }
 
     /// Goes on to a new question, which undo takes back.

@@ -103,3 +103,15 @@ fn the_endpoint_can_come_from_the_configuration() {
     gander.write("home/config.toml", format!("gdata_endpoint = '{endpoint}'"));
     assert_eq!(gander.rows("segments"), "gaid::4,Locals,ga:city==Bern");
 }
+
+#[test]
+fn a_readable_filter_is_sent_in_the_classic_form_or_refused() {
+    let (google, gander) = archive();
+    gander.ok("query 70 -d date -m visits -f 'country in (Peru, Chile) and not page starts /a.b'");
+    let sent = parameters(&google.requests("/data")[0]);
+    assert_eq!(sent["filters"], r"ga:country==Peru,ga:country==Chile;ga:pagePath!~^/a\.b");
+
+    let asked = google.requests("/data").len();
+    gander.says("query 70 -d date -m visits -f 'sessionCount > 3'", 2, &["v2.4", "sessionCount"]);
+    assert_eq!(google.requests("/data").len(), asked);
+}

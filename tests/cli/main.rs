@@ -1,5 +1,6 @@
 //! The built binary, run as users run it: in pipes and in a pseudo-terminal, against mocks on loopback.
 
+mod asking;
 mod auth;
 mod cost;
 mod docs;

@@ -42,13 +42,14 @@ fn needed(plan: &Plan, detail: Detail) -> Companions<Plan> {
         return Companions::default();
     }
     let shown = &plan.columns[..plan.shown];
-    let rows_suffice = query.compare.is_none() && query.limit.is_none() && shown.iter().all(adds_up);
+    let rows_suffice = query.compare.is_none() && query.early_limit().is_none() && shown.iter().all(adds_up);
     // With rows hidden, figures for whole series would not be those of the rows on screen.
-    let shows_series = detail == Detail::Trends && query.pivot.is_none() && !plan.filters_metrics();
-    let for_trends = shows_series && !rows_suffice;
+    let lacks_figures = !rows_suffice && !plan.filters_metrics();
+    let for_summary = query.summary && lacks_figures;
+    let for_trends = detail == Detail::Trends && query.pivot.is_none() && !query.summary && lacks_figures;
     let for_top = query.top.is_some() && !shown.first().is_none_or(adds_up);
     Companions {
-        by_series: (for_trends || for_top).then(|| plan.regrouped(&series)),
+        by_series: (for_trends || for_summary || for_top).then(|| plan.regrouped(&series)),
         by_period: for_trends.then(|| plan.regrouped(&[axis])),
     }
 }

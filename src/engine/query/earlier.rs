@@ -78,6 +78,6 @@ fn about_baseline(notice: Notice) -> Option<Notice> {
     match notice {
         Notice::Provisional(_) | Notice::Demo | Notice::Aside(_) => None,
         Notice::Quota(_) | Notice::Cached { .. } | Notice::Lacking(_) => Some(notice),
-        other => Some(Notice::remark(format!("In the earlier period: {other}"))),
+        other => Some(other.about("In the earlier period")),
     }
 }

@@ -1,10 +1,13 @@
 //! Stacking the targets of a `~all` query into one table.
 
-use super::{companions::Companions, shape::Part};
+use super::{
+    shape::Part,
+    stack::{Layer, stack},
+};
 use crate::{
     analysis,
-    engine::{answer::Answer, each::Reply},
-    model::{DateRange, Dimension, Facet, Level, MISSING, Node, Notice, Overlap, Rollup, Table, Total, Unit},
+    engine::each::Reply,
+    model::{Facet, Level, MISSING, Notice, Overlap, Rollup, Table, Total, Unit},
 };
 
 /// Whether every target is there. If not, totals would mislead and are left out.
@@ -14,6 +17,26 @@ pub enum Targets {
     Some,
 }
 
+/// `None` if there are no parts.
+pub fn merge(parts: &[Reply<Part>], targets: Targets) -> Option<Part> {
+    let currencies = currencies(parts);
+    let layers: Vec<Layer> = parts.iter().map(|part| layer(part, currencies)).collect();
+    let after_segments = usize::from(!parts.first()?.value.answer.query.split.is_empty());
+    let mut whole = stack(&layers, after_segments, "target")?;
+
+    let table = &mut whole.answer.table;
+    if has_views_of_one_property(parts) {
+        table.note(Notice::Aside("Profiles of one property may share traffic, so there is no total over them".into()));
+    } else if targets == Targets::All {
+        add_totals(table, parts, currencies);
+    }
+    if currencies == Currencies::Mixed {
+        table.currency = None;
+        table.note(Notice::remark("The targets have different currencies, so money is not added up"));
+    }
+    Some(whole)
+}
+
 /// Whether the targets' money can be added up.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Currencies {
@@ -21,41 +44,19 @@ enum Currencies {
     Mixed,
 }
 
-/// `None` if there are no parts.
-pub fn merge(parts: &[Reply<Part>], targets: Targets) -> Option<Part> {
-    let first = &parts.first()?.value;
-    let currencies = currencies(parts);
-    let mut table = stack(parts.iter().map(|part| (&part.node, &part.value.answer.table)), currencies);
-    table.drop_totals();
-    if has_views_of_one_property(parts) {
-        table.note(Notice::Aside("Profiles of one property may share traffic, so there is no total over them".into()));
-    } else if targets == Targets::All {
-        add_totals(&mut table, parts, currencies);
-    }
-    if currencies == Currencies::Mixed {
-        table.note(Notice::remark("The targets have different currencies, so money is not added up"));
-    }
-    let mut proof = first.proof.clone();
-    for part in parts {
-        proof.narrow(&part.value.proof);
-    }
-    let answer = Answer {
-        table,
-        trends: None,
-        query: first.answer.query.clone(),
-        range: parts.iter().filter_map(|part| part.value.answer.range).reduce(DateRange::hull),
-        baseline: parts.iter().filter_map(|part| part.value.answer.baseline).reduce(DateRange::hull),
-        has_empty_rows: first.answer.has_empty_rows,
-    };
-    let companions = Companions { by_series: by_series(parts, currencies), by_period: None };
-    Some(Part { answer, proof, companions, overlap: None })
-}
-
 fn currencies(parts: &[Reply<Part>]) -> Currencies {
     let tables = || parts.iter().map(|part| &part.value.answer.table);
     let has_money = tables().flat_map(|table| &table.metrics).any(|metric| metric.unit == Unit::Money);
     let differ = tables().zip(tables().skip(1)).any(|(one, next)| one.currency != next.currency);
     if has_money && differ { Currencies::Mixed } else { Currencies::One }
+}
+
+fn layer(Reply { node, value: part }: &Reply<Part>, currencies: Currencies) -> Layer<'_> {
+    let mut cells: Vec<(String, &str)> = node.identity().collect();
+    if currencies == Currencies::Mixed {
+        cells.push(("currency".to_owned(), part.answer.table.currency.as_deref().unwrap_or("")));
+    }
+    Layer { name: node.name(), cells, part }
 }
 
 /// `parts` are in order of their paths, so a property's profiles stand together.
@@ -101,63 +102,10 @@ fn add_totals(table: &mut Table, parts: &[Reply<Part>], currencies: Currencies) 
     }
 }
 
-/// Each target's figures for its whole series, if every target has them.
-fn by_series(parts: &[Reply<Part>], currencies: Currencies) -> Option<Table> {
-    let whole =
-        |part: &Reply<Part>| part.value.companions.by_series.clone().or_else(|| totals_row(&part.value.answer.table));
-    let wholes: Vec<Table> = parts.iter().map(whole).collect::<Option<_>>()?;
-    Some(stack(parts.iter().map(|part| &part.node).zip(&wholes), currencies))
-}
-
-/// The totals of a table that is a single series, as that series' row.
-fn totals_row(table: &Table) -> Option<Table> {
-    if !table.series_columns().is_empty() {
-        return None;
-    }
-    let metrics = table.metrics.iter().map(|metric| metric.with_values(vec![metric.total])).collect();
-    Some(Table { currency: table.currency.clone(), ..Table::new(Vec::new(), metrics, 1) })
-}
-
-fn stack<'a>(tables: impl Iterator<Item = (&'a Node, &'a Table)>, currencies: Currencies) -> Table {
-    let mut tables = tables.map(|(node, table)| labelled(node, table, currencies));
-    let mut whole = tables.next().unwrap_or_default();
-    for table in tables {
-        whole.append(&table);
-    }
-    whole
-}
-
-/// One target's table, with columns and notices that say which target it is.
-fn labelled(node: &Node, table: &Table, currencies: Currencies) -> Table {
-    let mut labelled = Table { notices: Vec::new(), ..table.clone() };
-    let mut leading: Vec<(String, &str)> = node.identity().collect();
-    if currencies == Currencies::Mixed {
-        leading.push(("currency".to_owned(), table.currency.as_deref().unwrap_or("")));
-        labelled.currency = None;
-    }
-    let column = |(name, value): (String, &str)| {
-        let mut column = Dimension::text(&name);
-        column.codes = vec![column.intern(value); table.rows()];
-        column
-    };
-    labelled.dimensions.splice(..0, leading.into_iter().map(column));
-    labelled.note_all(table.notices.iter().map(|notice| match notice {
-        Notice::Sampled(_)
-        | Notice::Thresholded
-        | Notice::OtherRow
-        | Notice::Truncated(_)
-        | Notice::Restricted(_)
-        | Notice::Created(_) => Notice::remark(format!("{}: {notice}", node.name())),
-        Notice::CutShort { .. } => Notice::remark("The limit applies to each target, and cut some short"),
-        other => other.clone(),
-    }));
-    labelled
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::table;
+    use crate::{model::Node, testing::table};
 
     fn part(id: &str, views: f64, overlap: Option<Overlap>) -> Reply<Part> {
         let mut table = table(&format!("views\n{views}"));

@@ -9,8 +9,8 @@
 //! | `rows`, with `earlier` | `Rows`: fetched, filled, compared, calculated and filtered |
 //! | `companions` | `Companions`: the figures that adding up rows would get wrong |
 //! | `remarks`, `hints`, `top` | `Part`: one target's rows, with all that qualifies them |
-//! | `merge` | `Part`: the targets of `~all` as one |
-//! | `shape` | `Answer`: pivoted, sorted and indexed by series |
+//! | `split`, `merge`, with `stack` | `Part`: the segments of a split, and then the targets of `~all`, as one |
+//! | `shape` | `Answer`: summarised, pivoted, sorted and indexed by series |
 
 mod assist;
 mod companions;
@@ -27,4 +27,6 @@ mod remarks;
 mod rows;
 mod run;
 mod shape;
+mod split;
+mod stack;
 mod top;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::{
     error::{Error, Result},
-    model::{Catalog, Facet, Field, Level, Query, Request, Sort},
+    model::{Catalog, Facet, Field, Level, Query, Request, Sort, Split},
     system::text::{self, same_name},
 };
 
@@ -30,14 +30,16 @@ pub fn unsortable<'a>(name: &str, headings: impl Iterator<Item = &'a str>) -> Er
 /// Spells the sort keys as their columns are headed.
 pub fn respell(query: &mut Query, headings: &[Heading], catalog: &Catalog) -> Result<()> {
     let facets = query.facets();
+    let has_segments = !query.split.is_empty();
+    let is_added_later = |name: &str| Level::heads_identity(name) || (has_segments && same_name(name, Split::COLUMN));
     for sort in &mut query.sort {
         let (metric, facet) = Facet::split(&sort.field);
         if let Some(heading) = called(&sort.field, headings, catalog) {
             sort.field.clone_from(&heading.name);
         } else if let Some(heading) = called(metric, headings, catalog).filter(|_| facets.contains(&facet)) {
             sort.field = format!("{}{}", heading.name, facet.suffix());
-        } else if query.pivot.is_none() && !Level::heads_identity(&sort.field) {
-            // A pivot's headings and a `~all` query's are not known yet.
+        } else if query.pivot.is_none() && !is_added_later(&sort.field) {
+            // A pivot's headings are not known yet.
             return Err(unsortable(&sort.field, headings.iter().map(|heading| heading.name.as_str())));
         }
     }

@@ -15,8 +15,8 @@ use crate::{
     engine::fetch::{self, Asker},
     error::{Error, Result},
     model::{
-        Catalog, Condition, DateRange, Facet, Field, Filter, Grain, Notice, Query, RangeSpec, Request, Rollup, Supply,
-        TimeField,
+        Catalog, Condition, DateRange, Facet, Field, Filter, Grain, Notice, Query, RangeSpec, Request, Rollup, Split,
+        Supply, TimeField,
     },
     source::{Abilities, Timeline},
     system::text::same_name,
@@ -58,6 +58,7 @@ impl Plan {
         let counted = counted_days(asker, query, range)?;
         let mut names = Names::new(catalog);
         let mut query = query.clone();
+        names.notices.extend(query.settle_fallbacks(catalog));
         names.notices.extend(settle(asker, &mut query, range)?);
 
         let dimensions = query.dimensions.iter().map(|name| names.dimension(name)).collect::<Result<Vec<_>>>()?;
@@ -81,7 +82,7 @@ impl Plan {
         let has_rate = request.metrics.iter().any(|field| field.rollup() == Some(Rollup::Rate));
         let needs_zeros = has_rate || !request.having.is_empty() || !residual.is_empty();
         request.keep_empty = needs_zeros || query.puts_zeros_first(&query.sort);
-        let is_only_cut = query.limit.is_some() && query.top.is_none() && query.pivot.is_none();
+        let is_only_cut = query.early_limit().is_some() && query.top.is_none();
         if conditions.source_narrows
             && residual.is_empty()
             && is_only_cut
@@ -241,6 +242,10 @@ fn headings(query: &Query, dimensions: &[Arc<Field>], metrics: &[Derived]) -> Re
 }
 
 fn respell_pivot(query: &mut Query, headings: &[Heading], catalog: &Catalog) -> Result<()> {
+    if query.pivot.as_ref().is_some_and(|name| query.is_split_column(name)) {
+        query.pivot = Some(Split::COLUMN.to_owned());
+        return Ok(());
+    }
     let Some(name) = &mut query.pivot else { return Ok(()) };
     let (dimensions, metrics) = headings.split_at(query.dimensions.len());
     let heading = order::called(name, dimensions, catalog).ok_or_else(|| {
@@ -249,6 +254,12 @@ fn respell_pivot(query: &mut Query, headings: &[Heading], catalog: &Catalog) -> 
     })?;
     if metrics.is_empty() {
         return Err(Error::input("a pivot needs a metric").advise("Add one with -m."));
+    }
+    let axis = dimensions.iter().filter_map(|heading| heading.field.grain()).min();
+    if query.summary && axis.is_some_and(|grain| heading.field.follows(grain)) {
+        return Err(
+            Error::input(format!("a summary has no `{name}` left to pivot")).advise("Leave out one of the two.")
+        );
     }
     name.clone_from(&heading.name);
     Ok(())

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use futures_util::future::try_join;
+use futures_util::future::{try_join, try_join_all};
 
 use super::{
     companions::Companions,
@@ -13,6 +13,7 @@ use super::{
     remarks::remarks,
     rows::Rows,
     shape::Part,
+    split,
     top::keep_top,
 };
 use crate::{
@@ -24,7 +25,7 @@ use crate::{
         fetch::Asker,
         targets::{Selection, nothing_in},
     },
-    error::Result,
+    error::{Error, Result},
     model::{Node, Overlap, Query},
     system::job::Job,
 };
@@ -79,6 +80,15 @@ impl Engine {
         let subject = self.subject(&node, job).await?;
         let asker = Asker { unsampled: query.unsampled, ..Asker::new(self, &subject, job) };
         let plan = Plan::new(asker, query).await?;
+        if query.split.is_empty() {
+            return Self::carry_out(asker, plan, detail, company).await;
+        }
+        let plans = split::plans(asker, &plan).await?;
+        let parts = try_join_all(plans.into_iter().map(|plan| Self::carry_out(asker, plan, detail, company))).await?;
+        split::side_by_side(plan, &parts).ok_or_else(|| Error::input("the split has no segment"))
+    }
+
+    async fn carry_out(asker: Asker<'_>, plan: Plan, detail: Detail, company: Company) -> Result<Part> {
         let comparing = Comparing::new(asker, &plan).await?;
 
         let companions = async { Ok(Companions::fetch(asker, &plan, comparing.as_ref(), detail).await) };
@@ -106,12 +116,14 @@ impl Engine {
             has_empty_rows: plan.has_empty_rows,
             query: plan.query,
         };
-        let overlap = subject.target.node.facts.overlap.or(self.abilities().profiles_overlap.then_some(Overlap::View));
+        let as_view = asker.engine.abilities().profiles_overlap.then_some(Overlap::View);
+        let overlap = asker.subject.target.node.facts.overlap.clone().or(as_view);
         Ok(Part { answer, proof: rows.proof, companions, overlap })
     }
 }
 
-/// Applies `--top` and `--limit`, which hold for each target. A pivot's limit is on its own rows, and comes later.
+/// Applies `--top` and `--limit`, which hold for each target. A pivot's or a summary's limit is on its own rows,
+/// and comes later.
 fn narrow(rows: &mut Rows, query: &Query, companions: &Companions) {
     let dropped_series = query.top.is_some_and(|count| keep_top(&mut rows.table, count, companions.by_series.as_ref()));
     if query.pivot.is_some() {
@@ -120,7 +132,7 @@ fn narrow(rows: &mut Rows, query: &Query, companions: &Companions) {
             rows.proof = Proof::default();
             rows.table.drop_totals();
         }
-    } else if let Some(limit) = query.limit.filter(|&limit| rows.table.rows() > limit) {
+    } else if let Some(limit) = query.early_limit().filter(|&limit| rows.table.rows() > limit) {
         let keys = rows.table.sort_keys(&query.sort);
         analysis::order(&mut rows.table, &keys);
         rows.table.cut(limit);

@@ -1,4 +1,4 @@
-//! The last step, for one target or all together: pivot, sort, cut, and index by series.
+//! The last step, for one target or all together: summarise, pivot, sort, cut, and index by series.
 
 use super::{companions::Companions, order::unsortable};
 use crate::{
@@ -21,7 +21,14 @@ pub struct Part {
 
 impl Part {
     pub fn shape(self, detail: Detail) -> Result<Answer> {
-        let Self { mut answer, proof, mut companions, .. } = self;
+        let Self { mut answer, mut proof, mut companions, .. } = self;
+        if answer.query.summary
+            && let Some(summary) = summary(&answer.table, &companions)
+        {
+            answer.table = summary;
+            // It told of periods, and there are none left.
+            proof = Proof::default();
+        }
         let across = answer.query.pivot.as_ref().and_then(|name| answer.table.names().position(|own| own == name));
         if let Some(column) = across {
             answer.table = analysis::pivot(&answer.table, column, &proof)?;
@@ -29,8 +36,7 @@ impl Part {
         }
         let keys = as_headed(&answer.query.sort, &answer.table)?;
         answer.sort(&keys);
-        // Without a pivot, each target has been cut already.
-        if across.is_some()
+        if answer.query.early_limit().is_none()
             && let Some(limit) = answer.query.limit
         {
             answer.table.cut(limit);
@@ -47,6 +53,36 @@ impl Part {
         }
         Ok(answer)
     }
+}
+
+/// A row for each series. `None` if `table` is no time series, and so is its own summary.
+fn summary(table: &Table, companions: &Companions) -> Option<Table> {
+    let by_series = companions.by_series.as_ref();
+    let mut summary = match Trends::new(table, by_series, None) {
+        Some(trends) => trends.summary,
+        None => without_time(table).filter(|_| table.rows() == 0)?,
+    };
+    summary.notices.clone_from(&table.notices);
+    let is_blank = |values: &[f64]| values.iter().all(|value| value.is_nan());
+    let lost = summary
+        .metrics
+        .iter()
+        .zip(&table.metrics)
+        .filter(|(own, daily)| is_blank(&own.values) && !is_blank(&daily.values));
+    let names: Vec<String> = lost.map(|(own, _)| format!("`{}`", own.name)).collect();
+    if !names.is_empty() {
+        let cause = "their periods do not add up, and there is no figure for these rows as a whole";
+        summary.note(Notice::Remark(format!("The summary leaves {} empty: {cause}", names.join(", "))));
+    }
+    Some(summary)
+}
+
+/// The columns that a time series' summary has.
+fn without_time(table: &Table) -> Option<Table> {
+    table.axis()?;
+    let dimensions = table.series_columns().into_iter().map(|column| table.dimensions[column].take(&[])).collect();
+    let metrics = table.metrics.iter().map(|metric| metric.with_values(Vec::new())).collect();
+    Some(Table::new(dimensions, metrics, 0))
 }
 
 /// The keys, spelled as the table's columns are headed.

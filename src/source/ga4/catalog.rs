@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::habit::Habit;
-use crate::model::{Alias, Catalog, Field, Formula, Role, Rollup, Step, Supply, Unit, old_names};
+use crate::model::{Alias, Catalog, Field, Formula, Role, Rollup, Supply, Unit, old_names};
 
 /// Fields that bear the everyday name of a traffic source, but mean credit for key events.
 const CREDIT_FIELDS: [(&str, &str); 6] = [
@@ -85,10 +85,7 @@ impl Entry {
 }
 
 fn has_parts(fields: &[Field], formula: &Formula) -> bool {
-    formula.steps().iter().all(|step| match step {
-        Step::Metric(id) => fields.iter().any(|field| field.id == *id),
-        Step::Number(_) | Step::Apply(_) => true,
-    })
+    formula.metrics().all(|id| fields.iter().any(|field| field.id == id))
 }
 
 impl Metadata {

@@ -2,6 +2,8 @@
 //!
 //! The bag is `key NUL value NUL …` in one string. It takes one allocation, and needs no schema change for a new key.
 
+/// Milliseconds in the foreground, which only a GA4 export has.
+pub const ENGAGEMENT_KEY: &str = "e:engagement_time_msec";
 /// What a dimension shows when the hit does not have it.
 pub const NOT_SET: &str = "(not set)";
 pub const SLOTS: usize = 20;
@@ -162,7 +164,7 @@ impl<'a> Facts<'a> {
                 "e:ga_session_id" => facts.session = value,
                 "e:ga_session_number" => facts.session_number = number(),
                 "e:session_engaged" => facts.engaged = value == "1",
-                "e:engagement_time_msec" => facts.engagement = number().clamp(0, i32::MAX.into()),
+                ENGAGEMENT_KEY => facts.engagement = number().clamp(0, i32::MAX.into()),
                 "value" => facts.value = number(),
                 "revenue" => facts.revenue = number(),
                 "scopes" => facts.scopes = value.as_bytes(),

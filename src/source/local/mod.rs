@@ -30,7 +30,7 @@ pub use self::{import::Imported, settings::Settings, store::Property};
 use super::{Abilities, Listing, Registration, Setup, Source, below};
 use crate::{
     error::{Error, Result},
-    model::{Catalog, DateRange, Filter, Level, MISSING, Node, Notice, Request, Segment, Table, Target},
+    model::{Catalog, Coverage, DateRange, Filter, Level, MISSING, Node, Notice, Request, Segment, Table, Target},
     system::{
         job::{Job, blocking},
         text::{self, same_name},
@@ -163,7 +163,8 @@ impl Local {
         let profile = settings.profile.iter().position(|profile| profile.name == node.name());
         let profile = profile
             .ok_or_else(|| Error::input(format!("the profile `{}` is gone", node.name())).advise("Choose another."))?;
-        let fields = Fields::new(&settings, &store.parameters()?);
+        let parameters = store.parameters()?;
+        let fields = Fields::new(&settings, &parameters);
         let segment = request.segment.as_ref().map(|given| {
             Filter::bind_definition(
                 "segment",
@@ -179,6 +180,9 @@ impl Local {
             request,
             segment.transpose()?.as_ref().filter(|filter| !filter.is_empty()),
         )?;
+        if !parameters.iter().any(|key| key == hit::ENGAGEMENT_KEY) {
+            blank_engagement(&mut table);
+        }
         let held = store.held()?;
         if held.is_none_or(|held| held.hull(request.range) != held) {
             table.note(Notice::Holds(held));
@@ -189,6 +193,19 @@ impl Local {
         }
         Ok(table)
     }
+}
+
+/// Hit logs do not measure time in the foreground, and that is not the same as measuring none.
+fn blank_engagement(table: &mut Table) {
+    let Some(metric) = table.metrics.iter_mut().find(|metric| metric.name == "userEngagementDuration") else { return };
+    // The list of parameters has a limit, so it can lack one that was measured.
+    if metric.values.iter().any(|&seconds| seconds > 0.0) {
+        return;
+    }
+    metric.values.fill(MISSING);
+    metric.total = MISSING;
+    let metrics = vec![metric.name.clone()];
+    table.note(Notice::Covers(Coverage { what: "Engagement time".into(), metrics, days: None }));
 }
 
 /// Every node of these properties, with each account once.

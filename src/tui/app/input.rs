@@ -162,6 +162,8 @@ impl App {
             Command::CompareWith => self.dialogs.open(dialog::time::comparison()),
             Command::Calculate => self.dialogs.open(dialog::calc::editor(None)),
             Command::Segment => self.dialogs.open(dialog::parts::segment()),
+            Command::Split => self.dialogs.open(dialog::split::editor(None)),
+            Command::Summary => self.edit(|query| query.summary = !query.summary),
             Command::Top => self.dialogs.open(dialog::parts::top(session)),
             Command::Earlier | Command::Later => self.step_range(command == Command::Later),
             Command::Grain => self.next_grain(),
@@ -212,7 +214,7 @@ impl App {
 
     fn pivot(&mut self) {
         let session = &self.scene.session;
-        match session.query().dimensions.clone().as_slice() {
+        match session.query().pivotable().as_slice() {
             _ if session.query().pivot.is_some() => self.edit(|query| query.set_pivot(None)),
             [] => self.status.say("There is no dimension to pivot"),
             [only] => self.edit(|query| query.set_pivot(Some(only.clone()))),

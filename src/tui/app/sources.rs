@@ -76,7 +76,7 @@ impl App {
             .start(Slot::Result, |job, _| async move { Reply::Selection(engine.select(&target, &job).await) });
     }
 
-    /// Opens a source on `visit`, or else where it was left, or else on its showcase.
+    /// Opens a source on `visit`, or else where it was left, on its showcase or on the configured target.
     fn switch(&mut self, source: &Registration, visit: Option<Visit>) -> Result<()> {
         let engine = Engine::new(source, &self.setup)?;
         let showcase = || {
@@ -86,6 +86,12 @@ impl App {
         };
         let last = || self.scene.memory.visits().iter().find(|visit| visit.source == source.name).cloned();
         let visit = visit.or_else(last).or_else(showcase);
+        if visit.is_none()
+            && let Some(target) = self.setup.config.target.clone()
+        {
+            self.seek(engine, target, Query::sessions_by_day());
+            return Ok(());
+        }
         self.adopt(engine, None);
         self.panes.focus_on(if visit.is_some() { Pane::Result } else { Pane::Tree });
         if let Some(visit) = visit {

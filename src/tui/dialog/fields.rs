@@ -12,10 +12,6 @@ use crate::{
     tui::{reply::Found, scene::Scene},
 };
 
-/// What leads a picker when nothing is typed, after the fields in use and the recent ones.
-const EVERYDAY: &str = "sessions totalUsers screenPageViews bounceRate keyEvents totalRevenue date sessionSource \
-    country pagePath deviceCategory landingPage sessionDefaultChannelGroup sessionCampaignName eventName city browser";
-
 pub fn metrics() -> Prompt {
     Prompt::search("Metrics", Picker { of_metrics: true, ..Picker::default() }).toggling()
 }
@@ -63,7 +59,7 @@ impl Offerer for Picker {
         fields.retain(|field| field.is_metric() == self.of_metrics);
         if typed.trim().is_empty() {
             let familiar = scene.memory.recent_fields().iter().chain(chosen).map(String::as_str);
-            let leading = ids(self.first.into_iter().chain(familiar).chain(EVERYDAY.split(' ')), catalog);
+            let leading = ids(self.first.into_iter().chain(familiar), catalog);
             fields.sort_by_key(|field| leading.iter().position(|id| *id == field.id).unwrap_or(usize::MAX));
         }
         let in_use = ids(chosen.iter().map(String::as_str), catalog);

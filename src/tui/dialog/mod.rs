@@ -15,6 +15,7 @@ pub mod parts;
 mod pop_up;
 mod prompt;
 pub mod sources;
+pub mod split;
 mod stack;
 pub mod time;
 

@@ -13,12 +13,13 @@ use crate::{
 
 /// The query's dimensions, with the one that is `pointed_at` first.
 pub fn pivot(session: &Session, pointed_at: Option<&str>) -> Prompt {
-    let mut names: Vec<&String> = session.query().dimensions.iter().rev().collect();
+    let mut names = session.query().pivotable();
+    names.reverse();
     names.sort_by_key(|name| pointed_at != Some(name.as_str()));
     let item = |name: &String| {
         Item::new(session.label_of(name), session.edited(|query| query.set_pivot(Some(name.clone())))).detail(name)
     };
-    Prompt::menu("Pivot into columns", names.into_iter().map(item))
+    Prompt::menu("Pivot into columns", names.iter().map(item))
 }
 
 pub fn segment() -> Prompt {

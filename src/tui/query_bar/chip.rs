@@ -11,10 +11,12 @@ pub enum Chip {
     Calc(usize),
     Dimension(usize),
     Condition(usize),
+    Split(usize),
     Segment,
     Compare,
     Delta,
     Pivot,
+    Summary,
     Sort,
     Top,
     Limit,
@@ -36,11 +38,13 @@ impl Chip {
         chips.extend((0..query.calc.len()).map(Self::Calc));
         chips.extend((0..query.dimensions.len()).map(Self::Dimension));
         chips.extend((0..query.filter.conditions().len()).map(Self::Condition));
+        chips.extend((0..query.split.len()).map(Self::Split));
         for (chip, is_set) in [
             (Self::Segment, query.segment.is_some()),
             (Self::Compare, query.compare.is_some()),
             (Self::Delta, query.delta),
             (Self::Pivot, query.pivot.is_some()),
+            (Self::Summary, query.summary),
             (Self::Sort, !query.sort.is_empty()),
             (Self::Top, query.top.is_some()),
             (Self::Limit, query.limit.is_some()),
@@ -65,6 +69,8 @@ impl Chip {
             Self::Calc(n) => ("metrics", query.calc[n].to_string()),
             Self::Dimension(n) => ("by", dimension_label(&query.dimensions[n], session)),
             Self::Condition(n) => ("where", query.filter.only(|own| *own == query.filter.conditions()[n]).to_string()),
+            Self::Split(n) => ("split", query.split[n].name.clone()),
+            Self::Summary => ("as", "a summary".into()),
             Self::Segment => ("segment", query.segment.clone().unwrap_or_default()),
             Self::Compare => ("vs", query.compare.map(|compare| comparison(compare, baseline)).unwrap_or_default()),
             Self::Delta => ("with", "the difference".into()),
@@ -84,6 +90,8 @@ impl Chip {
             Self::Calc(n) => query.remove(&query.calc[n].name.clone()),
             Self::Dimension(n) => query.remove(&query.dimensions[n].clone()),
             Self::Condition(n) => query.filter.remove(n),
+            Self::Split(n) => query.remove_split(n),
+            Self::Summary => query.summary = false,
             Self::Segment => query.segment = None,
             Self::Compare => query.stop_comparing(),
             Self::Delta => query.drop_delta(),

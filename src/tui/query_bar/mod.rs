@@ -13,7 +13,7 @@ pub use self::chip::Caption;
 use self::chip::Chip;
 use super::{
     commands::Command,
-    dialog::calc,
+    dialog::{calc, split},
     paint::{Place, frame_of, inside, lines, scroll_to},
     response::Response,
     session::Session,
@@ -119,6 +119,7 @@ fn ask(query: Query) -> Response<Wish> {
 fn edit(chip: Chip, session: &Session) -> Response<Wish> {
     let command = match chip {
         Chip::Calc(n) => return Response::Open(calc::editor(Some(&session.query().calc[n])).into()),
+        Chip::Split(n) => return Response::Open(split::editor(Some(&session.query().split[n])).into()),
         Chip::Metric(_) => Command::Metrics,
         Chip::Dimension(_) => Command::Dimensions,
         Chip::Condition(_) => Command::Filter,

@@ -1,4 +1,4 @@
-//! Narrowing the question to one row: to its target, else its values, else its period.
+//! Narrowing the question to one row: to its target, else its segment, else its values, else its period.
 
 use super::viewport::Listed;
 use crate::{
@@ -40,6 +40,11 @@ pub fn drill(listed: Listed, row: usize, session: &Session) -> Option<Drill> {
     if session.selection()?.all > 0 {
         question.selection = Some(Selection::one(target_of(table, row)));
         question.query.sort.clear();
+    } else if let Some(segments) = labelled.first().filter(|column| question.query.is_split_column(&column.name)) {
+        let query = &mut question.query;
+        let chosen = std::mem::take(&mut query.split).into_iter().find(|split| split.name == segments.get(row))?;
+        query.filter = query.filter.clone().and(chosen.filter);
+        query.remove(&segments.name);
     } else if !labelled.is_empty() {
         for column in &labelled {
             question.query.filter.require(Term::new(&column.name, Operator::Is, column.get(row)));
