@@ -42,6 +42,7 @@ fn compute(facet: Facet, now: &Metric, then: &Metric) -> Option<Metric> {
     Some(Metric {
         label: label.into(),
         facet,
+        better: now.better,
         values: now.values.iter().zip(&then.values).map(|(&now, &then)| formula(now, then)).collect(),
         total: formula(now.total, then.total),
         ..Metric::new(&format!("{}{}", now.name, facet.suffix()), unit, Rollup::Rate)

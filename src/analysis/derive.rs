@@ -33,7 +33,7 @@ impl Derived {
                 }
                 None => column.compute(&parts, rows),
             };
-            columns.push(Metric { name: column.name.clone(), ..metric });
+            columns.push(Metric { name: column.name.clone(), better: column.field.better, ..metric });
         }
         columns
     }

@@ -15,7 +15,7 @@ impl Groups {
         // Ranks are packed into one mixed-radix key, which is renumbered whenever it would overflow.
         let (mut keys, mut space) = (vec![0; rows], 1_u64);
         for dimension in dimensions {
-            let ranks = dimension.labels.ranks();
+            let ranks = dimension.ranks();
             let radix = ranks.len().max(1) as u64;
             if space.checked_mul(radix).is_none() {
                 let so_far = Self::number(&keys, space);

@@ -27,7 +27,7 @@ pub fn ordering(table: &Table, keys: &[Sort<usize>]) -> Vec<u32> {
             Some(metric) => sort_by_rank(&mut rows, |row| rank_of(metric.values[row]).map_or(u64::MAX, directed)),
             None => {
                 let column = &table.dimensions[key.field];
-                let ranks = column.labels.ranks();
+                let ranks = column.ranks();
                 sort_by_rank(&mut rows, |row| directed(ranks[column.codes[row] as usize].into()));
             }
         }
@@ -56,6 +56,18 @@ mod tests {
         let mut table = table("city,views\np10,2\np2,\np3,10\np1,-1\np4,2");
         order(&mut table, &keys.iter().map(|&(field, descending)| Sort { field, descending }).collect::<Vec<_>>());
         csv(&table).lines().skip(1).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn weekdays_and_months_sort_by_the_calendar() {
+        let by_name = |names: &str| {
+            let mut table = table(&format!("name\n{}", names.replace(' ', "\n")));
+            order(&mut table, &[Sort { field: 0, descending: false }]);
+            csv(&table).lines().skip(1).collect::<Vec<_>>().join(" ")
+        };
+        assert_eq!(by_name("Sunday (other) Friday Monday"), "Monday Friday Sunday (other)");
+        assert_eq!(by_name("Dec Apr Jan"), "Jan Apr Dec");
+        assert_eq!(by_name("May June Alice"), "Alice June May");
     }
 
     #[test]

@@ -13,8 +13,41 @@ use crate::{
 const MOST_COLUMNS: usize = 16_000;
 const MOST_CELLS: usize = 100_000_000;
 
+/// What the metric columns of a pivoted table stand for: each metric for the first head, then for the next.
+#[derive(Clone, Debug)]
+pub struct Across {
+    /// The values that became columns, as the screen names them.
+    pub heads: Vec<String>,
+    /// The labels of the metrics that each head has.
+    pub metrics: Vec<String>,
+}
+
+/// One metric column of a pivoted table, by its places in an [`Across`].
+#[derive(Clone, Copy, Debug)]
+pub struct Crossing {
+    pub head: usize,
+    pub metric: usize,
+}
+
+impl Across {
+    /// Its index among the table's metrics.
+    pub fn column(&self, Crossing { head, metric }: Crossing) -> usize {
+        head * self.metrics.len() + metric
+    }
+
+    pub fn crossing(&self, column: usize) -> Crossing {
+        Crossing { head: column / self.metrics.len(), metric: column % self.metrics.len() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Pivoted {
+    pub table: Table,
+    pub across: Across,
+}
+
 /// One column for each value of the dimension at `column` and each metric. `proof` decides the absent cells.
-pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Table> {
+pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Pivoted> {
     let across = &table.dimensions[column];
     let on_axis = table.axis().is_some_and(|(axis, _)| axis == column);
     // What follows from the period goes across with it.
@@ -39,9 +72,11 @@ pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Table> {
     // A weekday has no cell on the rows of other days.
     let can_be_absent = on_axis || !table.follows_axis(column);
     let (members, bounds) = heads.members();
+    let mut names = Vec::new();
     for members in bounds.windows(2).map(|bound| &members[bound[0]..bound[1]]) {
         let head = across.get(members[0] as usize);
         let is_partial = table.partial().contains(across.time.map(|time| (time, head)).into_iter());
+        names.push(if is_partial { format!("{head}{}", PartialPeriod::MARK) } else { head.to_owned() });
         for metric in &table.metrics {
             let places = proof.of(&metric.name);
             let proven = |row: usize| {
@@ -62,7 +97,10 @@ pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Table> {
             result.metrics.push(cells);
         }
     }
-    Ok(Table { currency: table.currency.clone(), notices: table.notices.clone(), ..result })
+    Ok(Pivoted {
+        table: Table { currency: table.currency.clone(), notices: table.notices.clone(), ..result },
+        across: Across { heads: names, metrics: table.metrics.iter().map(|metric| metric.label.clone()).collect() },
+    })
 }
 
 fn headed(table: &Table, metric: &Metric, head: &str, values: Vec<f64>) -> Metric {
@@ -84,7 +122,7 @@ mod tests {
 
     fn pivoted(text: &str, column: usize, range: &str, notices: &[Notice]) -> String {
         let table = table(text);
-        csv(&pivot(&table, column, &evidence(range, "", notices).proof(&table).unwrap()).unwrap())
+        csv(&pivot(&table, column, &evidence(range, "", notices).proof(&table).unwrap()).unwrap().table)
     }
 
     #[test]

@@ -20,6 +20,12 @@ pub struct Point {
     pub partial: bool,
 }
 
+impl From<f64> for Point {
+    fn from(value: f64) -> Self {
+        Self { value, filled: false, provisional: false, partial: false }
+    }
+}
+
 /// An index of a table by series. It holds no points: they are read from the table, for the visible series only.
 #[derive(Clone, Debug)]
 pub struct Trends {
@@ -35,6 +41,15 @@ pub struct Trends {
     spans: Vec<Range<usize>>,
     /// For each metric, all series together, where that is known.
     overall: Vec<Vec<f64>>,
+    /// For each metric that is no rate and each period, the rows of all series added up.
+    tallies: Vec<Vec<Tally>>,
+}
+
+/// A sum, and how many values are in it.
+#[derive(Clone, Copy, Debug, Default)]
+struct Tally {
+    sum: f64,
+    terms: usize,
 }
 
 impl Trends {
@@ -77,7 +92,9 @@ impl Trends {
                 .metrics
                 .push(Metric { label, ..metric.with_values(spans.iter().enumerate().map(figure).collect()) });
         }
-        let mut trends = Self { summary, grain, periods, axis, slot_of_code, members, spans, overall: Vec::new() };
+        let (overall, tallies) = Default::default();
+        let mut trends = Self { summary, grain, periods, axis, slot_of_code, members, spans, overall, tallies };
+        trends.tallies = table.metrics.iter().map(|metric| trends.tally(table, metric)).collect();
         trends.overall = table.metrics.iter().map(|metric| trends.combined(table, metric, by_period)).collect();
         trends.sort(&[]);
         Some(trends)
@@ -102,6 +119,40 @@ impl Trends {
             }
         }
         sums.into_iter().map(Total::value).collect()
+    }
+
+    fn tally(&self, table: &Table, metric: &Metric) -> Vec<Tally> {
+        if metric.rollup == Rollup::Rate {
+            return Vec::new();
+        }
+        let mut tallies = vec![Tally::default(); self.periods.len()];
+        for (slot, value) in (0..table.rows()).filter_map(|row| self.placed(table, metric, row)) {
+            tallies[slot].sum += value;
+            tallies[slot].terms += 1;
+        }
+        tallies
+    }
+
+    /// A row's period and value, if it has both.
+    fn placed(&self, table: &Table, metric: &Metric, row: usize) -> Option<(usize, f64)> {
+        let slot = self.slot_of_code[table.dimensions[self.axis].codes[row] as usize]?;
+        Some((slot, metric.values[row])).filter(|(_, value)| !value.is_nan())
+    }
+
+    /// For each period, the rows of all series but those in `shown`, added up. `None` for a rate.
+    pub fn sum_of_others(&self, table: &Table, shown: Range<usize>, metric: usize) -> Option<Vec<Point>> {
+        let mut left = Some(self.tallies[metric].clone()).filter(|tallies| !tallies.is_empty())?;
+        let rows = self.spans[shown].iter().flat_map(|span| &self.members[span.clone()]);
+        for (slot, value) in rows.filter_map(|&row| self.placed(table, &table.metrics[metric], row as usize)) {
+            left[slot].sum -= value;
+            left[slot].terms -= 1;
+        }
+        let point = |(point, Tally { sum, terms }): (Point, Tally)| {
+            // Subtracting leaves binary dust, which would keep a zero from being one.
+            let value = if terms == 0 { MISSING } else { (sum * 1e6).round() / 1e6 + 0.0 };
+            Point { value, ..point }
+        };
+        Some(self.points(table, None, metric).into_iter().zip(left).map(point).collect())
     }
 
     /// Orders the series by columns of the summary, and otherwise largest first.
@@ -174,12 +225,6 @@ impl Trends {
             *point = Point { value, filled: table.filled[row], ..*point };
         }
         points
-    }
-
-    /// The values that name a series.
-    pub fn name(&self, series: usize) -> String {
-        let columns = self.summary.dimensions.iter().filter(|column| !self.summary.is_redundant(column));
-        columns.map(|column| column.get(series)).collect::<Vec<_>>().join(" · ")
     }
 }
 

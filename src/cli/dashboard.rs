@@ -90,7 +90,7 @@ fn listing(library: &Library, cx: &Context) -> Table {
     Table::of_text(&["name", "title", "reports"], rows)
 }
 
-fn notices(Tile { title, outcome }: &Tile) -> Vec<Notice> {
+fn notices(Tile { title, outcome, .. }: &Tile) -> Vec<Notice> {
     match outcome {
         Ok(answer) => {
             let notable = answer.table.notices.iter().filter(|notice| !notice.is_routine());
@@ -105,7 +105,7 @@ fn write(tiles: &[Tile], format: Format, options: Options, out: &mut (dyn Write 
     if options.bom {
         out.write_all("\u{feff}".as_bytes())?;
     }
-    for Tile { title, outcome } in tiles {
+    for Tile { title, outcome, .. } in tiles {
         let range = outcome.as_ref().ok().and_then(|answer| answer.range).map(|range| format!(" ({range})"));
         // The heading must stay one cell.
         let heading = format!("{title}{}", range.unwrap_or_default()).replace([',', ';', '"'], " ");

@@ -1,7 +1,10 @@
 //! What the engine hands back.
 
 use crate::{
-    analysis::{self, Trends},
+    analysis::{
+        self, Across, Pivoted, Trends,
+        plot::{Figure, Focus, Heat, Plot},
+    },
     model::{DateRange, Query, Sort, Table},
     system::text,
 };
@@ -10,7 +13,7 @@ use crate::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
     Rows,
-    /// Also what sparklines need, which can take two more requests.
+    /// Also what charts need, which can take two more requests.
     Trends,
 }
 
@@ -19,6 +22,10 @@ pub enum Detail {
 pub struct Answer {
     pub table: Table,
     pub trends: Option<Trends>,
+    /// What the columns stand for, if the table is pivoted and has any.
+    pub across: Option<Across>,
+    /// If the rows are by two parts of the calendar, such as weekday and hour, the one pivoted against the other.
+    pub crossed: Option<Pivoted>,
     /// The query with its columns and its grain settled. Asking it again gives this table.
     pub query: Query,
     /// `None` for a realtime report, or a file with no dates.
@@ -40,6 +47,41 @@ impl Answer {
             ("Compared with", self.baseline.map(range)),
         ];
         lines.into_iter().filter_map(|(label, line)| Some((label, line?))).collect()
+    }
+
+    /// A heat map of the metric in this column of its table, if the answer makes one.
+    pub fn heat(&self, metric: usize) -> Option<Heat<'_>> {
+        self.grid().map(|(table, across)| Heat::new(table, across, metric))
+    }
+
+    /// The table that a heat map is of, and what its columns stand for.
+    pub fn grid(&self) -> Option<(&Table, &Across)> {
+        let crossed = self.crossed.as_ref().map(|crossed| (&crossed.table, &crossed.across));
+        crossed.or(self.across.as_ref().map(|across| (&self.table, across)))
+    }
+
+    /// Lines through time, and otherwise bars. `None` if there is no number to draw.
+    pub fn chart(&self, focus: Focus) -> Option<Figure<'_>> {
+        let table = &self.table;
+        if table.metrics.is_empty() || table.rows() == 0 {
+            return None;
+        }
+        let plot = match (&self.across, &self.trends) {
+            (Some(across), trends) => Plot::of_pivot(table, across, trends.as_ref(), focus),
+            (None, Some(trends)) => Some(Plot::among_others(table, trends, focus)),
+            (None, None) => None,
+        };
+        Some(plot.map_or(Figure::Bars { table, metric: focus.metric }, Figure::Lines))
+    }
+
+    /// Puts hours, weekdays and months in their own order, unless the query has chosen an order or cut the rows.
+    pub fn follow_calendar(&mut self) {
+        let columns = self.table.series_columns().into_iter().map(|column| &self.table.dimensions[column]);
+        let parts = columns.filter(|column| column.is_calendar_part());
+        let keys: Vec<Sort> = parts.map(|column| Sort { field: column.name.clone(), descending: false }).collect();
+        if !keys.is_empty() && self.query.sort.is_empty() && self.query.limit.is_none() {
+            self.sort(&keys);
+        }
     }
 
     /// Whether the query with this ordering would have the same rows, so that [`Self::sort`] is enough.

@@ -9,7 +9,7 @@ use super::subject::Subject;
 use crate::{
     cost::{self, Ledger},
     error::{Error, Result},
-    model::{Clock, DateRange, Level, Node, RangeSpec, Segment, Target},
+    model::{Clock, DateRange, Grain, Level, Node, RangeSpec, Segment, Target},
     source::{Abilities, Listing, Registration, Setup, Showcase, Source, Timeline},
     system::job::Job,
 };
@@ -20,17 +20,29 @@ pub struct Engine {
     pub(super) source: Arc<dyn Source>,
     pub(super) clock: Clock,
     pub(super) ledger: Option<Ledger>,
+    /// Up to this many, a date that follows the range stays daily, if it would not anyway.
+    pub(super) room_for_days: i64,
 }
 
 impl Engine {
     pub fn new(source: &Registration, setup: &Setup) -> Result<Self> {
         let ledger = Ledger::new((source.ledger_file)(setup));
-        Ok(Self { source: (source.make)(setup)?, clock: setup.clock, ledger: Some(ledger) })
+        Ok(Self { source: (source.make)(setup)?, clock: setup.clock, ledger: Some(ledger), room_for_days: 0 })
     }
 
     /// An engine on a source that is not in the list, such as an opened file.
     pub fn on(source: impl Source + 'static, setup: &Setup) -> Self {
-        Self { source: Arc::new(source), clock: setup.clock, ledger: None }
+        Self { source: Arc::new(source), clock: setup.clock, ledger: None, room_for_days: 0 }
+    }
+
+    /// For a front end that can draw this many days side by side.
+    pub fn with_room_for_days(self, room_for_days: i64) -> Self {
+        Self { room_for_days, ..self }
+    }
+
+    /// What a date that follows the range stands for over `range`.
+    pub fn grain_for(&self, range: DateRange) -> Grain {
+        if range.length() <= self.room_for_days { Grain::Day } else { range.natural_grain() }
     }
 
     pub fn abilities(&self) -> Abilities {
@@ -52,7 +64,7 @@ impl Engine {
             Error::input(format!("the {} source has no realtime report", self.abilities().name))
                 .advise("Only GA4 has one.")
         })?;
-        Ok(Self { source, clock: self.clock, ledger: None })
+        Ok(Self { source, ledger: None, ..*self })
     }
 
     /// Every node at `level` below `under`.

@@ -84,7 +84,7 @@ impl Site {
     }
 
     fn engine(self: &Arc<Self>) -> Engine {
-        Engine { source: self.clone(), clock: Clock { as_of: Some(self.today) }, ledger: None }
+        Engine { source: self.clone(), clock: Clock { as_of: Some(self.today) }, ledger: None, room_for_days: 0 }
     }
 
     pub fn answer(self: &Arc<Self>, query: &Query, detail: Detail) -> Result<Answer> {

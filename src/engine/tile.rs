@@ -10,7 +10,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     model::Query,
-    report::Library,
+    report::{Library, View},
     system::job::Job,
 };
 
@@ -30,6 +30,8 @@ pub struct Tiling {
 #[derive(Debug)]
 pub struct Tile {
     pub title: String,
+    /// The view that the report asks for.
+    pub view: Option<View>,
     pub outcome: Result<Answer>,
 }
 
@@ -38,6 +40,7 @@ impl Engine {
     pub async fn tile(&self, name: &str, tiling: &Tiling, detail: Detail, job: &Job) -> Tile {
         let report = tiling.library.reports.get(name);
         let title = report.as_ref().map_or(name, |report| &report.title).to_owned();
+        let view = report.as_ref().ok().and_then(|report| report.view);
         let answer = async {
             let (query, notice) =
                 report?.query_for(self.abilities().name, tiling.page.as_deref(), tiling.shared.clone())?;
@@ -50,6 +53,6 @@ impl Engine {
                 .advise("Try again, or raise --timeout.")
         };
         let outcome = tokio::time::timeout(tiling.patience, answer).await.unwrap_or_else(|_| Err(late()));
-        Tile { title, outcome }
+        Tile { title, view, outcome }
     }
 }

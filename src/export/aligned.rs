@@ -91,7 +91,7 @@ fn lines(table: &Table, room: Option<usize>, line: &mut Sink) -> Result<()> {
 fn sparklines(table: &Table, trends: &Trends, room: usize, line: &mut Sink) -> Result<()> {
     let summary = &trends.summary;
     for (n, metric) in table.metrics.iter().enumerate().filter(|(_, metric)| metric.facet == Facet::Value) {
-        let name = |series| if summary.dimensions.is_empty() { metric.name.clone() } else { trends.name(series) };
+        let name = |series| if summary.dimensions.is_empty() { metric.name.clone() } else { summary.row_name(series) };
         let figure = |series| summary.show(series, summary.dimensions.len() + n);
         let widest = |cell: &dyn Fn(usize) -> String| {
             (0..summary.rows()).map(|series| text::width(&cell(series))).max().unwrap_or(0)
@@ -102,7 +102,7 @@ fn sparklines(table: &Table, trends: &Trends, room: usize, line: &mut Sink) -> R
         }
         for series in 0..summary.rows() {
             let width = room.saturating_sub(name_width + figure_width + 2 * GAP.len()).min(trends.periods.len());
-            let marks = sparkline::marks(&trends.points(table, Some(series), n), width)
+            let marks = sparkline::marks(&trends.points(table, Some(series), n), width, sparkline::Height::Full)
                 .into_iter()
                 .map(|mark| mark.0)
                 .collect();

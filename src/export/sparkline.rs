@@ -8,6 +8,14 @@ const PARTIAL_BARS: [char; 8] = ['⣀', '⣀', '⣤', '⣤', '⣶', '⣶', '⣿'
 const ZERO: char = '·';
 const BELOW_ZERO: char = '▾';
 
+/// How high the largest value's bar is, in eighths of a row.
+#[derive(Clone, Copy)]
+pub enum Height {
+    Full = 8,
+    /// Short of the row above, so that sparklines in adjacent rows do not merge.
+    Apart = 7,
+}
+
 /// One character of a sparkline, and the point that it shows.
 pub type Mark = (char, Point);
 
@@ -16,9 +24,10 @@ pub type Mark = (char, Point);
 /// A zero is a dot, so that it differs from a small value, and a missing value is a blank. When there are more
 /// points than room, each mark shows the largest of its points, so that no spike is averaged away. When there is
 /// room to spare, every point is widened alike.
-pub fn marks(points: &[Point], width: usize) -> Vec<Mark> {
+pub fn marks(points: &[Point], width: usize, height: Height) -> Vec<Mark> {
     let top = points.iter().map(|point| point.value).fold(0.0, f64::max);
     let length = length(points.len(), width);
+    let eighths = height as usize;
     let mark = |n: usize| {
         let from = n * points.len() / length;
         let covered = &points[from..((n + 1) * points.len() / length).max(from + 1)];
@@ -26,7 +35,7 @@ pub fn marks(points: &[Point], width: usize) -> Vec<Mark> {
         let point = *known.max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(&covered[0]);
         let bars = if point.partial { PARTIAL_BARS } else { BARS };
         let symbol = match point.value {
-            value if value > 0.0 => bars[((value / top * 8.0).ceil() as usize).clamp(1, 8) - 1],
+            value if value > 0.0 => bars[((value / top * eighths as f64).ceil() as usize).clamp(1, eighths) - 1],
             value if value < 0.0 => BELOW_ZERO,
             0.0 => ZERO,
             _ => ' ',
@@ -45,7 +54,8 @@ pub fn length(periods: usize, width: usize) -> usize {
 pub fn ascii(symbol: char) -> char {
     match symbol {
         '▁'..='█' => ['_', ',', '-', '~', '=', '+', '*', '#'][symbol as usize - '▁' as usize],
-        '▉'..='▏' => '#',
+        '▖' | '▒' => '+',
+        '▓' => '*',
         '─' | '–' | '━' | '┄' => '-',
         '│' | '┃' | '┊' => '|',
         '┌'..='╋' | '╭'..='╰' => '+',
@@ -70,7 +80,7 @@ mod tests {
     fn line(values: &[f64], width: usize) -> String {
         let points: Vec<_> =
             values.iter().map(|&value| Point { value, filled: false, provisional: false, partial: false }).collect();
-        marks(&points, width).into_iter().map(|mark| mark.0).collect()
+        marks(&points, width, Height::Full).into_iter().map(|mark| mark.0).collect()
     }
 
     #[test]
@@ -83,7 +93,7 @@ mod tests {
     #[test]
     fn a_partial_period_is_dotted() {
         let point = |value, partial| Point { value, filled: false, provisional: false, partial };
-        let marks = marks(&[point(8.0, false), point(3.0, true)], 2);
+        let marks = marks(&[point(8.0, false), point(3.0, true)], 2, Height::Full);
         assert_eq!(String::from_iter(marks.iter().map(|mark| mark.0)), "█⣤");
     }
 

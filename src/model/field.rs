@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Alias, Formula, Grain, TimeField, Unit};
+use super::{Alias, Better, Formula, Grain, TimeField, Unit};
 
 /// What adding a metric over rows gives, which also decides what an absent row means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -80,12 +80,16 @@ pub struct Field {
     /// Set for a metric that the engine works out from others, and that the source never sees.
     pub formula: Option<Formula>,
     pub supply: Supply,
+    #[serde(skip)]
+    pub better: Better,
 }
 
 impl Field {
     pub fn new(id: impl Into<String>, label: impl Into<String>, role: Role) -> Self {
+        let id = id.into();
         Self {
-            id: id.into(),
+            better: if matches!(role, Role::Metric(..)) { Better::of(&id) } else { Better::Neither },
+            id,
             label: label.into(),
             role,
             category: String::new(),

@@ -1,5 +1,6 @@
 //! The words that everything else speaks: hierarchy, fields, queries, time and tables. Nothing here does I/O.
 
+mod better;
 mod catalog;
 mod compare;
 pub mod everyday;
@@ -25,6 +26,7 @@ mod table;
 mod time;
 mod unit;
 
+pub use better::Better;
 pub use catalog::Catalog;
 pub use compare::{Compare, Facet};
 pub use field::{Field, Role, Rollup, Supply};

@@ -64,6 +64,8 @@ pub enum Notice {
         subject: String,
         notice: Box<Notice>,
     },
+    /// The query asked for only the largest series, and this says which were kept.
+    Top(String),
 }
 
 /// Some metrics are known for fewer days than the rest.
@@ -99,7 +101,7 @@ impl Notice {
             Self::OtherRow => "other",
             Self::Truncated(_) => "truncated",
             Self::Restricted(_) => "restricted",
-            Self::CutShort { .. } => "limited",
+            Self::CutShort { .. } | Self::Top(_) => "limited",
             Self::Incomplete(_) | Self::Lacking(_) => "incomplete",
             Self::Holds(_) | Self::Created(_) | Self::Unprocessed(_) | Self::Covers(_) => "missing",
             Self::ToCome(_) => "future",
@@ -181,7 +183,7 @@ impl fmt::Display for Notice {
             Self::Cached { at, .. } => write!(f, "cached {}", age(*at)),
             Self::Quota(quota) => quota.fmt(f),
             Self::Failed { target, cause } => write!(f, "{target} failed: {cause}"),
-            Self::Remark(text) | Self::Aside(text) | Self::Lacking(text) => f.write_str(text),
+            Self::Remark(text) | Self::Aside(text) | Self::Lacking(text) | Self::Top(text) => f.write_str(text),
             Self::About { subject, notice } => write!(f, "{subject}: {notice}"),
             Self::Overlapping(targets) => {
                 write!(f, "The total leaves out {}, whose traffic other targets have too", some_of(targets, 3))

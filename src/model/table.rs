@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use chrono::NaiveDateTime;
+use chrono::{Month, NaiveDateTime, Weekday};
 use serde::{Deserialize, Serialize};
 
-use super::{Facet, Field, Grain, Labels, MISSING, Notice, PartialRows, Role, Rollup, Sort, TimeField, Unit};
+use super::{
+    Better, DatePart, Facet, Field, Grain, Labels, MISSING, Notice, PartialPeriod, PartialRows, Role, Rollup, Sort,
+    TimeField, Unit,
+};
 
 /// A column of text. Periods are text too, spelled by [`Grain::label`], so that `(other)` can stand among them.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -51,6 +54,39 @@ impl Dimension {
         self.labels.iter().map(|label| self.grain()?.parse(label)).collect()
     }
 
+    /// For each code, the place of its label: on the calendar for weekdays and months, and otherwise in natural order.
+    pub fn ranks(&self) -> Vec<u32> {
+        let mut ranks = self.labels.ranks();
+        if let Some(places) = self.places_on_calendar() {
+            let mut codes: Vec<usize> = (0..ranks.len()).collect();
+            codes.sort_by_key(|&code| (places[code], ranks[code]));
+            for (rank, code) in (0..).zip(codes) {
+                ranks[code] = rank;
+            }
+        }
+        ranks
+    }
+
+    /// For each code, if its labels are the names of weekdays or of months. `(other)` and the like come last.
+    fn places_on_calendar(&self) -> Option<Vec<u32>> {
+        let weekday = |label: &str| label.parse::<Weekday>().ok().map(|day| day.num_days_from_monday());
+        let month = |label: &str| label.parse::<Month>().ok().map(|month| month.number_from_month());
+        let places = |place: &dyn Fn(&str) -> Option<u32>| {
+            let place = |label: &str| place(label).or(label.starts_with('(').then_some(u32::MAX));
+            self.labels.iter().map(place).collect::<Option<Vec<u32>>>()
+        };
+        places(&weekday).or_else(|| places(&month)).filter(|places| places.iter().any(|&place| place != u32::MAX))
+    }
+
+    /// Whether its values are hours, weekdays, months or the like, which read best in their own order.
+    pub fn is_calendar_part(&self) -> bool {
+        match self.time {
+            Some(TimeField::Period(_) | TimeField::Part(DatePart::Minute)) => false,
+            Some(TimeField::Part(_)) => true,
+            None => self.places_on_calendar().is_some(),
+        }
+    }
+
     /// Replaces each label. Labels that become equal are merged.
     pub fn relabel<S: AsRef<str>>(&mut self, mut change: impl FnMut(&str) -> S) {
         let mut labels = Labels::default();
@@ -93,12 +129,24 @@ pub struct Metric {
     pub total: f64,
     /// Whether `total` adds up rows of a [`Rollup::Distinct`] metric, for want of anything better.
     pub total_is_sum: bool,
+    /// Set from the field for each answer, so no cached reply holds it.
+    #[serde(skip)]
+    pub better: Better,
 }
 
 impl Metric {
     pub fn new(name: &str, unit: Unit, rollup: Rollup) -> Self {
-        let (name, label) = (name.to_owned(), name.to_owned());
-        Self { name, label, unit, rollup, facet: Facet::Value, values: Vec::new(), total: MISSING, total_is_sum: false }
+        Self {
+            name: name.to_owned(),
+            label: name.to_owned(),
+            unit,
+            rollup,
+            facet: Facet::Value,
+            values: Vec::new(),
+            total: MISSING,
+            total_is_sum: false,
+            better: Better::Neither,
+        }
     }
 
     pub fn of(field: &Field) -> Self {
@@ -106,12 +154,25 @@ impl Metric {
             Role::Metric(unit, rollup) => (unit, rollup),
             Role::Text | Role::Time(_) => (Unit::Decimal, Rollup::Rate),
         };
-        Self { label: field.label.clone(), ..Self::new(&field.id, unit, rollup) }
+        Self { label: field.label.clone(), better: field.better, ..Self::new(&field.id, unit, rollup) }
     }
 
     /// The same column with other cells.
     pub fn with_values(&self, values: Vec<f64>) -> Self {
         Self { name: self.name.clone(), label: self.label.clone(), values, ..*self }
+    }
+
+    /// One of its values, for the screen.
+    pub fn show(&self, value: f64, currency: Option<&str>) -> String {
+        match self.facet {
+            Facet::Delta => self.unit.show_difference(value, currency),
+            Facet::Value | Facet::Previous | Facet::Change => self.unit.show(value, currency),
+        }
+    }
+
+    /// Whether one of its values is a change for the better, if it is a change either way.
+    pub fn is_good_news(&self, value: f64) -> Option<bool> {
+        self.better.welcomes(value).filter(|_| self.facet == Facet::Delta || self.unit == Unit::Change)
     }
 
     /// The value of a row that the source did not return, given whether that proves there was nothing.
@@ -196,7 +257,7 @@ impl Table {
     /// The cell as the screen shows it.
     pub fn show(&self, row: usize, column: usize) -> String {
         match self.metric_at(column) {
-            Some(metric) => metric.unit.show(metric.values[row], self.currency.as_deref()),
+            Some(metric) => metric.show(metric.values[row], self.currency.as_deref()),
             None => self.dimensions[column].get(row).to_owned(),
         }
     }
@@ -228,7 +289,7 @@ impl Table {
         match self.metric_at(column) {
             Some(metric) if metric.total.is_nan() => String::new(),
             Some(metric) => {
-                let figure = metric.unit.show(metric.total, self.currency.as_deref());
+                let figure = metric.show(metric.total, self.currency.as_deref());
                 if metric.total_is_sum { format!("sum of rows {figure}") } else { figure }
             }
             None if !self.is_redundant(&self.dimensions[column]) && is_first() => "Total".into(),
@@ -284,12 +345,30 @@ impl Table {
         self.partial().contains(self.dimensions.iter().filter_map(|column| Some((column.time?, column.get(row)))))
     }
 
-    /// Whether a column only repeats, for programs, which target of a `~all` query a row is from.
+    /// Whether a column says which target of a `~all` query a row is from, and the other columns say it well enough.
     pub fn is_redundant(&self, column: &Dimension) -> bool {
         // The segments of a split come before them.
         let mut leading = self.dimensions.iter().take(2);
         let names_targets = leading.any(|column| column.name == "account_id") && !self.metrics.is_empty();
-        names_targets && matches!(column.name.as_str(), "account_id" | "account" | "property_id" | "profile_id")
+        let values = |name: &str| self.dimensions.iter().find(|own| own.name == name).map_or(0, |own| own.labels.len());
+        names_targets
+            && match column.name.as_str() {
+                "account_id" | "account" => true,
+                "property_id" => values("property_id") == values("property"),
+                "property" => values("property_id") == 1 && values("profile") > 0,
+                "profile_id" => values("property_id") > 1 || values("profile_id") == values("profile"),
+                _ => false,
+            }
+    }
+
+    /// The values that name a row, with the mark of a partial period.
+    pub fn row_name(&self, row: usize) -> String {
+        let columns = self.dimensions.iter().filter(|column| !self.is_redundant(column));
+        let mut name = columns.map(|column| column.get(row)).collect::<Vec<_>>().join(" · ");
+        if self.is_partial(row) {
+            name.push(PartialPeriod::MARK);
+        }
+        name
     }
 
     /// The columns that `keys` name, where the table has them.

@@ -52,6 +52,12 @@ impl Unit {
             Self::Money => money(value, currency),
         }
     }
+
+    /// A difference between two values, with its sign: `+143`, `-2m 05s`. Rates differ by points: `+1.2 pts`.
+    pub fn show_difference(self, value: f64, currency: Option<&str>) -> String {
+        let shown = self.show(value, currency).replace('%', " pts");
+        if value > 0.0 { format!("+{shown}") } else { shown }
+    }
 }
 
 fn rounded(value: f64, places: usize) -> String {
@@ -142,6 +148,8 @@ mod tests {
         assert_eq!(Unit::Money.show(-1204.5, Some("EUR")), "-€1,204.50");
         assert_eq!(Unit::Change.show(-0.014, None), "▼ 1.4%");
         assert_eq!(Unit::Count.show(f64::NAN, None), "");
+        assert_eq!(Unit::Count.show_difference(1430.0, None), "+1,430");
+        assert_eq!(Unit::Fraction.show_difference(-0.012, None), "-1.2 pts");
     }
 
     #[test]

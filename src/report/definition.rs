@@ -22,6 +22,7 @@ pub enum View {
     Trends,
     Table,
     Chart,
+    Heat,
 }
 
 /// What a report does differently on one source.

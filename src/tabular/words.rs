@@ -2,7 +2,10 @@
 
 use std::sync::LazyLock;
 
-use crate::{model::Grain, system::text};
+use crate::{
+    model::{Better, Grain},
+    system::text,
+};
 
 /// What a heading suggests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,6 +105,18 @@ pub fn mentions(heading: &str, class: Class) -> bool {
 /// Whether an amount with this heading was earned rather than spent.
 pub fn is_income(heading: &str) -> bool {
     has(&split(heading), "income")
+}
+
+/// Which way a column with this heading has to move to be good news, as far as its words tell.
+pub fn better(heading: &str) -> Better {
+    let words = split(heading);
+    if has(&words, "worse") {
+        Better::Lower
+    } else if has(&words, "income") || matches!(classify(heading), Class::Count | Class::Distinct) {
+        Better::Higher
+    } else {
+        Better::Neither
+    }
 }
 
 /// How a cell may be naming a row that is no data.

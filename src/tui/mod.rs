@@ -6,6 +6,7 @@
 //! One thread owns all that and draws it. Everything slow runs as a task and posts a `Reply`, so no request can block
 //! a key. Nothing is drawn unless something has happened.
 
+mod advice;
 mod app;
 mod board;
 mod chart;
@@ -22,6 +23,7 @@ mod result;
 mod run;
 mod scene;
 mod session;
+mod spots;
 mod start;
 mod status;
 mod tasks;

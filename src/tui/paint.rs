@@ -11,7 +11,10 @@ use ratatui::{
 };
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::theme::{BOLD, DIM, Theme};
+use super::{
+    scene::Scene,
+    theme::{BOLD, DIM, Theme},
+};
 use crate::{error::Error, system::text};
 
 /// Where a pane is drawn, and whether keys go to it.
@@ -81,8 +84,8 @@ pub fn line_at(area: Rect, at: Position) -> Option<usize> {
 }
 
 /// An error's cause, and its next step below.
-pub fn error_lines(error: &Error, width: usize, theme: &Theme) -> Vec<Line<'static>> {
-    let cause = wrap(&error.cause, width).into_iter().map(|line| Line::styled(line, theme.fall.patch(BOLD)));
-    let advice = error.advice.iter().flat_map(|advice| wrap(&format!("\n{advice}"), width));
+pub fn error_lines(error: &Error, width: usize, scene: &Scene) -> Vec<Line<'static>> {
+    let cause = wrap(&error.cause, width).into_iter().map(|line| Line::styled(line, scene.theme.fall.patch(BOLD)));
+    let advice = error.advice.iter().flat_map(|advice| wrap(&format!("\n{}", scene.reword(advice)), width));
     cause.chain(advice.map(Line::raw)).collect()
 }

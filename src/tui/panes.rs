@@ -5,7 +5,7 @@ use ratatui::layout::{Constraint, Layout, Position, Rect};
 use super::{commands::Command, paint::Place};
 
 /// Below this width the tree is shown only while it has the focus.
-const WIDTH_FOR_TREE: u16 = 72;
+const WIDTH_FOR_TREE: u16 = 100;
 /// Below this height the query is not shown.
 const HEIGHT_FOR_QUERY: u16 = 10;
 
@@ -22,7 +22,9 @@ const ORDER: [Pane; 3] = [Pane::Tree, Pane::Query, Pane::Result];
 #[derive(Debug, Default)]
 pub struct Panes {
     focus: Pane,
-    hides_tree: bool,
+    /// Unless the user or a file has settled it, the width does.
+    shows_tree: Option<bool>,
+    width: u16,
     /// Of the last frame, in [`ORDER`].
     areas: [Rect; 3],
 }
@@ -37,7 +39,19 @@ impl Panes {
     }
 
     pub fn hide_tree(&mut self, hidden: bool) {
-        self.hides_tree = hidden;
+        self.shows_tree = hidden.then_some(false);
+    }
+
+    /// Whether the tree is on screen even without the focus.
+    fn keeps_tree(&self) -> bool {
+        self.shows_tree.unwrap_or(self.width >= WIDTH_FOR_TREE)
+    }
+
+    /// Gives the result the screen, if the tree has only borrowed its part.
+    pub fn make_way_for_result(&mut self) {
+        if self.focus == Pane::Tree && !self.keeps_tree() {
+            self.focus = Pane::Result;
+        }
     }
 
     /// Returns whether the command was about panes.
@@ -50,7 +64,7 @@ impl Panes {
             Command::FocusQuery => Pane::Query,
             Command::FocusResult => Pane::Result,
             Command::Zoom => {
-                self.hides_tree = !self.hides_tree;
+                self.shows_tree = Some(!self.keeps_tree() && self.focus != Pane::Tree);
                 Pane::Result
             }
             _ => return false,
@@ -60,12 +74,13 @@ impl Panes {
 
     /// Divides `body`. `query_lines` says how many lines the query takes in a pane of some width.
     pub fn arrange(&mut self, body: Rect, query_lines: impl FnOnce(u16) -> usize) {
-        let has_tree = self.focus == Pane::Tree || (!self.hides_tree && body.width >= WIDTH_FOR_TREE);
+        self.width = body.width;
+        let has_tree = self.focus == Pane::Tree || self.keeps_tree();
         let tree_width = if has_tree { (body.width / 5).clamp(22, 40) } else { 0 };
         let [tree, main] = Layout::horizontal([Constraint::Length(tree_width), Constraint::Fill(1)]).areas(body);
         let query_height = match body.height {
             ..HEIGHT_FOR_QUERY => 0,
-            height => (query_lines(main.width) as u16).clamp(1, height / 5) + 2,
+            height => (query_lines(main.width) as u16).clamp(1, height / 7) + 2,
         };
         let [query, result] = Layout::vertical([Constraint::Length(query_height), Constraint::Fill(1)]).areas(main);
         self.areas = [tree, query, result];

@@ -9,6 +9,9 @@ use crate::{
     source::{Abilities, Hierarchy, file::Opening},
 };
 
+/// A chart has two dots to a column, so the longest quarter fits by days in 60 columns.
+const ROOM_FOR_DAYS: i64 = 92;
+
 /// What is asked, and of whom. Undo, redo and drilling down all move between these.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Question {
@@ -49,6 +52,7 @@ pub struct Session {
 
 impl Session {
     pub fn new(engine: Engine, file: Option<Opening>) -> Self {
+        let engine = engine.with_room_for_days(ROOM_FOR_DAYS);
         let question = Question::default();
         Self { engine, file, question, undone: Vec::new(), redone: Vec::new(), trail: Vec::new(), subject: None }
     }
@@ -197,7 +201,7 @@ impl Session {
             && times.len() == 1
             && let Some(days) = self.days_of(query.range)
         {
-            grain = days.natural_grain();
+            grain = self.engine.grain_for(days);
         }
         Some(Axis { name, grain, follows_range })
     }

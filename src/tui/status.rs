@@ -110,7 +110,7 @@ impl Status {
 fn draw_flash(frame: &mut Frame, area: Rect, flash: &Result<String>, scene: &Scene) {
     let (message, style) = match flash {
         Ok(said) => (said.clone(), scene.theme.rise),
-        Err(error) => (error.in_full(), scene.theme.fall),
+        Err(error) => (scene.reword(&error.in_full()), scene.theme.fall),
     };
     // A long message grows upwards over the panes, since its end is often the part that matters.
     let wrapped = wrap(&message, usize::from(area.width).saturating_sub(2));

@@ -34,4 +34,13 @@ impl Theme {
         let warning = series[if palette == Palette::Terminal { 1 } else { 3 }];
         Self { accent: series[0], rise: series[2], fall: series[5], warning, series }
     }
+
+    /// For a change that is good news, bad news or neither.
+    pub fn news(&self, is_good: Option<bool>) -> Style {
+        match is_good {
+            Some(true) => self.rise,
+            Some(false) => self.fall,
+            None => Style::new(),
+        }
+    }
 }

@@ -6,7 +6,7 @@ use crate::{
     analysis::Derived,
     cost,
     error::{Error, Result},
-    model::{Arithmetic, Calc, Catalog, Field, Formula, Notice, Role, Rollup, Step, Supply, Unit},
+    model::{Arithmetic, Better, Calc, Catalog, Field, Formula, Notice, Role, Rollup, Step, Supply, Unit},
     system::text::same_name,
 };
 
@@ -62,6 +62,7 @@ impl<'a> Names<'a> {
             self.expand(&calc.formula).map_err(|error| error.within(format!("in the formula for `{}`", calc.name)))?;
         let field = Field {
             formula: Some(calc.formula.clone()),
+            better: self.better(&steps),
             ..Field::new(&calc.name, &calc.name, Role::Metric(self.unit(&steps), Rollup::Rate))
         };
         let column = Derived { name: calc.name.clone(), field: Arc::new(field), steps };
@@ -115,6 +116,11 @@ impl<'a> Names<'a> {
             }
         }
         Ok(steps)
+    }
+
+    fn better(&self, steps: &[Step<usize>]) -> Better {
+        let of_part = |&part: &usize| Some(self.parts[part].better);
+        Step::fold(steps, |_| None, of_part, Better::of_result).flatten().unwrap_or_default()
     }
 
     fn unit(&self, steps: &[Step<usize>]) -> Unit {

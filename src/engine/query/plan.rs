@@ -201,9 +201,9 @@ fn settle(asker: Asker<'_>, query: &mut Query, range: DateRange) -> Result<Optio
         && time_of(date) == Some(TimeField::Period(Grain::Day))
         && !query.fixed_grain
         && asker.follows_clock()
-        && range.natural_grain() != Grain::Day
+        && asker.engine.grain_for(range) != Grain::Day
     {
-        query.rename(date, range.natural_grain().dimension());
+        query.rename(date, asker.engine.grain_for(range).dimension());
     }
     Ok(notice)
 }

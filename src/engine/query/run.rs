@@ -111,6 +111,8 @@ impl Engine {
         let answer = Answer {
             table: rows.table,
             trends: None,
+            across: None,
+            crossed: None,
             range: plan.counted.map(|_| plan.request.range),
             baseline: comparing.and_then(|comparing| comparing.baseline).map(|baseline| baseline.range),
             has_empty_rows: plan.has_empty_rows,

@@ -2,7 +2,7 @@
 
 use super::{companions::Companions, order::unsortable};
 use crate::{
-    analysis::{self, Proof, Trends},
+    analysis::{self, Pivoted, Proof, Trends},
     engine::answer::{Answer, Detail},
     error::Result,
     model::{Notice, Overlap, Sort, Table},
@@ -31,8 +31,12 @@ impl Part {
         }
         let across = answer.query.pivot.as_ref().and_then(|name| answer.table.names().position(|own| own == name));
         if let Some(column) = across {
-            answer.table = analysis::pivot(&answer.table, column, &proof)?;
+            let Pivoted { table, across } = analysis::pivot(&answer.table, column, &proof)?;
+            answer.table = table;
+            answer.across = Some(across).filter(|across| !across.heads.is_empty());
             companions = Companions::default();
+        } else if detail == Detail::Trends && answer.query.limit.is_none() && answer.query.top.is_none() {
+            answer.crossed = crossed(&answer.table, &proof);
         }
         let keys = as_headed(&answer.query.sort, &answer.table)?;
         answer.sort(&keys);
@@ -53,6 +57,14 @@ impl Part {
         }
         Ok(answer)
     }
+}
+
+/// The part with more values goes across, since a screen is wider than it is high.
+fn crossed(table: &Table, proof: &Proof) -> Option<Pivoted> {
+    let [first, second] = &table.dimensions[..] else { return None };
+    let suits = first.is_calendar_part() && second.is_calendar_part() && table.rows() > 0 && !table.metrics.is_empty();
+    let across = usize::from(second.labels.len() >= first.labels.len());
+    suits.then(|| analysis::pivot(table, across, proof).ok())?
 }
 
 /// A row for each series. `None` if `table` is no time series, and so is its own summary.
@@ -112,7 +124,16 @@ impl Part {
     /// The rows of the query that is saved as `toml`.
     pub fn of(table: Table, toml: &str) -> Self {
         let query = crate::engine::testing::query(toml);
-        let answer = Answer { table, trends: None, query, range: None, baseline: None, has_empty_rows: false };
+        let answer = Answer {
+            table,
+            trends: None,
+            across: None,
+            crossed: None,
+            query,
+            range: None,
+            baseline: None,
+            has_empty_rows: false,
+        };
         Self { answer, proof: Proof::default(), companions: Companions::default(), overlap: None }
     }
 }

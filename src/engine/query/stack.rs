@@ -32,6 +32,8 @@ pub fn stack(layers: &[Layer], place: usize, noun: &str) -> Option<Part> {
     let answer = Answer {
         table,
         trends: None,
+        across: None,
+        crossed: None,
         query: first.answer.query.clone(),
         range: answers().filter_map(|answer| answer.range).reduce(DateRange::hull),
         baseline: answers().filter_map(|answer| answer.baseline).reduce(DateRange::hull),

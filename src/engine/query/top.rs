@@ -20,7 +20,7 @@ pub fn keep_top(table: &mut Table, count: usize, by_series: Option<&Table>) -> b
     };
     table.select(&trends.rows_of_first(count));
     let label = &trends.summary.metrics[metric].label;
-    table.note(Notice::remark(format!("The top {count} of {}, by {label}", grouped(total))));
+    table.note(Notice::Top(format!("The top {count} of {}, by {label}", grouped(total))));
     true
 }
 
@@ -29,7 +29,7 @@ fn keep_top_rows(table: &mut Table, count: usize) -> bool {
     if total > count {
         analysis::order(table, &[]);
         table.retain(|_, row| row < count);
-        table.note(Notice::remark(format!("The top {count} of {}", grouped(total))));
+        table.note(Notice::Top(format!("The top {count} of {}", grouped(total))));
     }
     total > count
 }

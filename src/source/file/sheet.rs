@@ -3,7 +3,10 @@
 use crate::{
     analysis::{matching_rows, regroup},
     error::{Error, Result},
-    model::{Alias, Catalog, DateRange, Field, MISSING, Notice, Query, Request, Role, Rollup, Table, Total, old_names},
+    model::{
+        Alias, Better, Catalog, DateRange, Field, MISSING, Notice, Query, Request, Role, Rollup, Table, Total,
+        old_names,
+    },
     remote::Page,
     tabular::{Typed, words},
 };
@@ -84,12 +87,13 @@ impl Sheet {
                 "page" => "pagePath".to_owned(),
                 other => other.to_owned(),
             };
-            let mut field = Field::new(name, name, role).about(COLUMN, "");
+            let mut field = Field { better: words::better(name), ..Field::new(name, name, role).about(COLUMN, "") };
             field.aliases.extend(field.grain().map(|grain| Alias::exact(grain.dimension())));
             if let Some(old) =
                 old_names.iter().find(|old| old.is_called(&squashed) || old.ga4.eq_ignore_ascii_case(&squashed))
             {
                 field.aliases.extend(old.names().chain([old.ga4]).filter(|name| !name.is_empty()).map(Alias::exact));
+                field.better = Better::of(old.names().next().unwrap_or(old.ga4));
             }
             field.aliases.push(Alias::exact(squashed));
             field

@@ -4,7 +4,7 @@ use super::App;
 use crate::{
     engine::Selection,
     model::{Level, Node, Query},
-    tui::session::Question,
+    tui::{panes::Pane, session::Question},
 };
 
 impl App {
@@ -12,12 +12,14 @@ impl App {
     pub(super) fn choose_node(&mut self, node: &Node) {
         match (node.level(), node.detail("metric")) {
             (Some(Level::Account), _) => {
+                self.panes.focus_on(Pane::Tree);
                 self.reveal(node);
-                self.unfold(node);
+                return self.unfold(node);
             }
             (Some(Level::Goal), Some(metric)) => self.choose_goal(node, metric),
             _ => self.choose_target(node),
         }
+        self.panes.make_way_for_result();
     }
 
     fn choose_goal(&mut self, goal: &Node, metric: &str) {

@@ -5,7 +5,6 @@ use crate::{
     model::Field,
     tui::{
         dialog::{Choice, Lookup, fields},
-        panes::Pane,
         reply::{Found, Reply},
         tasks::Slot,
     },
@@ -25,10 +24,7 @@ impl App {
             Choice::Perform(command) => self.perform(command),
             Choice::Query(query) => self.ask_query(*query),
             Choice::ToggleField(field) => self.toggle_field(&field),
-            Choice::Node(node) => {
-                self.panes.focus_on(Pane::Tree);
-                self.choose_node(&node);
-            }
+            Choice::Node(node) => self.choose_node(&node),
             Choice::Row { sought, row } => self.result.go_to_found(sought, row),
             Choice::Visit(visit) => self.recall(*visit),
             Choice::Source(source) => self.try_switch(source, None),

@@ -60,10 +60,10 @@ impl App {
             (MouseEventKind::ScrollUp, _) => Some(Command::Up),
             (MouseEventKind::ScrollDown, _) => Some(Command::Down),
             (MouseEventKind::Down(MouseButton::Left), Pane::Tree) => self.tree.point_at(at).then_some(Command::Open),
-            (MouseEventKind::Down(MouseButton::Left), _) => {
-                self.result.point_at(at);
-                None
-            }
+            (MouseEventKind::Down(MouseButton::Left), _) => match &mut self.board {
+                Some(board) => board.point_at(at),
+                None => self.result.point_at(at),
+            },
             _ => return,
         };
         self.panes.focus_on(pane);
@@ -97,7 +97,7 @@ impl App {
     }
 
     fn in_tree(&mut self, command: Command) -> bool {
-        let response = self.tree.perform(command, &self.scene.session);
+        let response = self.tree.perform(command, &self.scene);
         self.heed(response, |app, wish| match wish {
             tree::Wish::Unfold(node) => app.unfold(&node),
             tree::Wish::Choose(node) => app.choose_node(&node),
@@ -172,6 +172,7 @@ impl App {
             Command::Pivot => self.pivot(),
             Command::Backfill => self.edit(|query| query.no_backfill = !query.no_backfill),
             Command::Unsampled => self.edit(|query| query.unsampled = !query.unsampled),
+            Command::FindProperty => self.dialogs.open(self.tree.finder(&self.scene)),
             Command::All => self.choose_all(),
             Command::Undo => self.undo(),
             Command::Redo => self.redo(),

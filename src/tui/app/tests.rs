@@ -6,7 +6,12 @@ use std::{
 };
 
 use crossterm::event::{Event, KeyEvent, KeyEventKind};
-use ratatui::{Terminal, backend::TestBackend, buffer::Buffer, style::Modifier};
+use ratatui::{
+    Terminal,
+    backend::TestBackend,
+    buffer::Buffer,
+    style::{Color, Modifier},
+};
 
 use super::App;
 use crate::{
@@ -141,7 +146,8 @@ fn more_views_are_good_news_and_more_bounces_are_not() {
         let screen = explorer.press(&["t", "2025-03-02..2025-03-02", "enter", "c"]).buffer(80, 24);
         screen.backend().buffer().content.iter().find(|cell| cell.symbol() == "▲").unwrap().fg
     };
-    assert_eq!(["Views", "Bounces"].map(colour_of_a_rise), [ratatui::style::Color::Green, ratatui::style::Color::Red]);
+    let headings = ["Views", "Bounces", "Taux de rebond", "Absprungrate", "Widgets"];
+    assert_eq!(headings.map(colour_of_a_rise), [Color::Green, Color::Red, Color::Red, Color::Red, Color::Reset]);
 }
 
 #[test]

@@ -63,6 +63,7 @@ impl Asked {
 
     fn answered(&self, mut answer: Answer) -> Answered {
         answer.table.note_all(self.caveat.clone());
+        answer.follow_calendar();
         Answered { answer: Arc::new(answer), selection: self.selection.clone() }
     }
 }
@@ -70,7 +71,10 @@ impl Asked {
 /// Posts each tile as it comes.
 pub async fn tiles(engine: &Engine, names: &[String], tiling: &Tiling, job: &Job, post: &Post) {
     let load = async |(place, name): (usize, &String)| {
-        let tile = Box::new(engine.tile(name, tiling, Detail::Trends, job).await);
+        let mut tile = Box::new(engine.tile(name, tiling, Detail::Trends, job).await);
+        if let Ok(answer) = &mut tile.outcome {
+            answer.follow_calendar();
+        }
         post.send(Reply::Tile { place, tile });
     };
     join_all(names.iter().enumerate().map(load)).await;

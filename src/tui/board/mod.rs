@@ -2,12 +2,18 @@
 
 mod draw;
 
+use std::{collections::HashMap, ops::Range};
+
+use ratatui::layout::Position;
+
 use super::{
     commands::Command,
     dialog::{Saving, library},
     query_bar::Caption,
     response::Response,
+    result::Preview,
     scene::Scene,
+    spots::Spots,
     status::Hint,
 };
 use crate::{engine::Tile, report::Dashboard};
@@ -28,13 +34,17 @@ pub struct Board {
     /// For each report, once it has come.
     tiles: Vec<Option<Tile>>,
     cursor: usize,
-    /// How many tiles the last frame had side by side.
-    across: usize,
+    /// How many columns of figures each report had when it was last loaded, so that reloading moves no tile.
+    breadths: HashMap<String, usize>,
+    /// The tiles that the last frame had side by side.
+    shelves: Vec<Range<usize>>,
+    spots: Spots<usize>,
 }
 
 impl Board {
     pub fn new(dashboard: Dashboard, page: Option<String>) -> Self {
-        Self { dashboard, page, tiles: Vec::new(), cursor: 0, across: 1 }
+        let (tiles, breadths, shelves, spots) = Default::default();
+        Self { dashboard, page, tiles, cursor: 0, breadths, shelves, spots }
     }
 
     pub fn hints() -> Vec<Hint> {
@@ -71,21 +81,45 @@ impl Board {
     }
 
     pub fn set_tile(&mut self, place: usize, tile: Tile) {
+        let Some(name) = self.dashboard.reports.get(place) else { return };
+        if let Ok(answer) = &tile.outcome {
+            self.breadths.insert(name.clone(), Preview { answer, view: tile.view }.breadth());
+        }
         if let Some(own) = self.tiles.get_mut(place) {
             *own = Some(tile);
         }
     }
 
+    /// Takes a click. A second one on a tile opens it.
+    pub fn point_at(&mut self, at: Position) -> Option<Command> {
+        let tile = self.spots.at(at).filter(|&tile| tile < self.dashboard.reports.len())?;
+        (std::mem::replace(&mut self.cursor, tile) == tile).then_some(Command::Open)
+    }
+
+    fn shelf_of_cursor(&self) -> usize {
+        self.shelves.iter().position(|shelf| shelf.contains(&self.cursor)).unwrap_or(0)
+    }
+
+    /// The tile that is nearest to the cursor on the shelf `by` further down.
+    fn tile_on_shelf(&self, by: isize) -> usize {
+        let own = self.shelf_of_cursor();
+        match own.checked_add_signed(by).and_then(|other| self.shelves.get(other)) {
+            Some(other) => (other.start + self.cursor - self.shelves[own].start).min(other.end - 1),
+            None => self.cursor,
+        }
+    }
+
     pub fn perform(&mut self, command: Command, scene: &Scene) -> Response<Wish> {
         let at = self.cursor;
+        let (above, below) = (self.tile_on_shelf(-1), self.tile_on_shelf(1));
         let reports = &mut self.dashboard.reports;
         let last = reports.len().saturating_sub(1);
         let (before, after) = (at.saturating_sub(1), (at + 1).min(last));
         match command {
             Command::Left => self.cursor = before,
             Command::Right => self.cursor = after,
-            Command::Up => self.cursor = at.checked_sub(self.across).unwrap_or(at),
-            Command::Down => self.cursor = (at + self.across).min(last),
+            Command::Up => self.cursor = above.min(last),
+            Command::Down => self.cursor = below.min(last),
             Command::First => self.cursor = 0,
             Command::Last => self.cursor = last,
             Command::Remove if !reports.is_empty() => {

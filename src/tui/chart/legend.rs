@@ -5,26 +5,38 @@ use ratatui::{
     text::{Line, Span},
 };
 
-use super::traces::{Subject, Trace, figure};
 use crate::{
-    model::Grain,
+    analysis::plot::{Plot, Role, Trace},
     system::text,
-    tui::theme::{BOLD, SELECTED},
+    tui::theme::{BOLD, SELECTED, Theme},
 };
 
-/// `cursor` is the index of a period.
-pub fn legend(subject: Subject, traces: &[Trace], cursor: Option<usize>, width: usize) -> Vec<Line<'static>> {
-    let mut lines = Vec::new();
-    let mut line = heading(subject, cursor);
-    for (n, trace) in traces.iter().enumerate() {
-        let is_singled_out = n == 0 && traces.len() > 2;
+pub fn style_of(trace: &Trace, theme: &Theme) -> Style {
+    match trace.role {
+        Role::Series(place) => theme.series[place % theme.series.len()],
+        Role::Previous | Role::Others => Style::new(),
+    }
+}
+
+/// `cursor` is the index of a position.
+pub fn legend(plot: &Plot, cursor: Option<usize>, width: usize, theme: &Theme) -> Vec<Line<'static>> {
+    let entry = |(n, trace): (usize, &Trace)| {
+        let mark = plot.letter(trace).unwrap_or(if trace.role == Role::Previous { '┄' } else { '●' });
+        let is_singled_out = n == 0 && plot.traces.len() > 2;
         let name = text::clip(&trace.name, width / 2).into_owned();
-        let reading = cursor.map(|period| reading(subject, trace, period)).unwrap_or_default();
-        let entry = Line::from_iter([
-            Span::styled(if trace.is_previous { " ┄ " } else { " ● " }, trace.style),
+        let reading = cursor.map(|position| reading(plot, trace, position)).unwrap_or_default();
+        Line::from_iter([
+            Span::styled(format!(" {mark} "), style_of(trace, theme).patch(BOLD)),
             Span::styled(name, if is_singled_out { SELECTED } else { Style::new() }),
             Span::styled(reading + " ", BOLD),
-        ]);
+        ])
+    };
+    let mut entries: Vec<_> = plot.traces.iter().enumerate().collect();
+    entries.sort_by_key(|(_, trace)| if let Role::Series(place) = trace.role { place } else { usize::MAX });
+
+    let mut lines = Vec::new();
+    let mut line = heading(plot, cursor);
+    for entry in entries.into_iter().map(entry) {
         if line.width() + entry.width() > width {
             lines.push(std::mem::take(&mut line));
         }
@@ -34,26 +46,24 @@ pub fn legend(subject: Subject, traces: &[Trace], cursor: Option<usize>, width: 
     lines
 }
 
-fn heading(Subject { table, trends, metric, .. }: Subject, cursor: Option<usize>) -> Line<'static> {
-    let when = cursor.map(|period| match (trends.grain, trends.periods[period]) {
-        (Grain::Day, at) => at.format(" %a %-d %b %Y ").to_string(),
-        (grain, at) => format!(" {} ", grain.label(at)),
-    });
-    let has_series = !trends.summary.dimensions.is_empty();
-    let what = has_series.then(|| format!(" {} ", text::visible(&table.metrics[metric].label)));
-    when.into_iter().chain(what).map(|text| Span::styled(text, BOLD)).collect()
+/// What is left out stands here, since a low chart cuts the legend's end.
+fn heading(plot: &Plot, cursor: Option<usize>) -> Line<'static> {
+    let when = cursor.map(|position| plot.positions.name(position));
+    let what = Some(plot.title.clone()).filter(|title| !title.is_empty());
+    let bold = when.into_iter().chain(what).map(|text| Span::styled(format!(" {} ", text::visible(&text)), BOLD));
+    bold.chain(plot.omission().map(|omission| Span::raw(format!("({omission}) ")))).collect()
 }
 
-fn reading(subject: Subject, trace: &Trace, period: usize) -> String {
-    let point = trace.points[period];
+fn reading(plot: &Plot, trace: &Trace, position: usize) -> String {
+    let point = trace.points[position];
     let note = if point.partial {
         " (partial)"
     } else if point.filled {
         " (filled)"
-    } else if point.provisional && !trace.is_previous {
+    } else if point.provisional && trace.role != Role::Previous {
         " (provisional)"
     } else {
         ""
     };
-    format!(" {}{note}", figure(subject.table, subject.metric, point.value))
+    format!(" {}{note}", plot.show(point.value))
 }

@@ -1,220 +1,191 @@
-//! A time series as lines.
+//! A plot as lines of dots. The axis of time is the row of zero.
 
-use chrono::NaiveDateTime;
 use ratatui::{
     Frame,
+    buffer::Cell,
     layout::{Constraint, Layout, Rect},
-    style::Color,
+    style::{Color, Style},
     symbols::Marker,
     text::Line,
     widgets::canvas::{self, Canvas},
 };
 
-use super::{
-    legend::legend,
-    traces::{Subject, Trace, figure},
-};
+use super::legend::{legend, style_of};
 use crate::{
-    analysis::{Point, Trends},
-    model::{Grain, PartialPeriod, Table, Unit},
+    analysis::{
+        Point,
+        plot::{Plot, Role, Scale, Trace},
+    },
+    model::PartialPeriod,
     system::text::{self, Align},
     tui::{
         paint::lines,
-        theme::{DIM, Theme},
+        theme::{BOLD, DIM, Theme},
     },
 };
 
-/// About how many columns lie between two labels of periods.
-const LABEL_SPACING: usize = 18;
-
-/// A period, short enough for an axis.
-pub fn period_label(grain: Grain, at: NaiveDateTime) -> String {
-    match grain {
-        Grain::Hour => at.format("%-d %b %Hh").to_string(),
-        Grain::Month => at.format("%b %Y").to_string(),
-        Grain::Year => grain.label(at),
-        _ => at.format("%-d %b").to_string(),
-    }
-}
-
-/// The least round number at or above `value`, which halves into another.
-fn round_up(value: f64) -> f64 {
-    let magnitude = 10_f64.powf(value.log10().floor());
-    let steps = [1.0, 1.2, 1.6, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0];
-    if value > 0.0 { steps.iter().map(|step| step * magnitude).find(|&top| top >= value).unwrap_or(value) } else { 0.0 }
-}
-
-/// The values at the bottom and the top of the plot.
-#[derive(Clone, Copy)]
-struct Scale {
-    low: f64,
-    high: f64,
-}
-
-impl Scale {
-    fn of(traces: &[Trace]) -> Self {
-        let values = || traces.iter().flat_map(|trace| &trace.points).map(|point| point.value);
-        let low = -round_up(-values().fold(0.0, f64::min));
-        let high = round_up(values().fold(0.0, f64::max));
-        Self { low, high: if high > low { high } else { 1.0 } }
-    }
-}
-
-/// A label on the axis of values.
-struct Tick {
-    line: u16,
-    text: String,
-}
+/// The columns that a label on the axis of time needs, with its gap.
+const LABEL_SPACING: usize = 10;
+/// About how many columns lie between two of a line's letters.
+const LETTER_SPACING: usize = 36;
+/// A row has four dots, and its own value lies on the third.
+const DOT: f64 = 0.25;
 
 pub struct LineChart<'a> {
-    subject: Subject<'a>,
-    theme: &'a Theme,
-    /// The index of the period that is read out.
-    cursor: Option<usize>,
+    pub plot: &'a Plot,
+    /// The index of the position that is read out.
+    pub cursor: Option<usize>,
+    pub theme: &'a Theme,
 }
 
-impl<'a> LineChart<'a> {
-    /// One metric of one series. `trends` indexes `table`.
-    pub fn new(table: &'a Table, trends: &'a Trends, series: usize, metric: usize, theme: &'a Theme) -> Self {
-        Self { subject: Subject { table, trends, series, metric }, theme, cursor: None }
+/// The area of the lines, and how values and positions fall on it.
+#[derive(Clone, Copy)]
+struct Field {
+    area: Rect,
+    scale: Scale,
+    last: usize,
+}
+
+impl Field {
+    fn column_of(self, position: usize) -> usize {
+        let dots = 2 * usize::from(self.area.width) - 1;
+        (2 * position * dots + self.last) / (2 * self.last.max(1)) / 2
     }
 
-    /// Also draws the neighbouring series, and reads all out at the period that lies `back` before the last.
-    pub fn with_cursor(self, back: usize) -> Self {
-        Self { cursor: Some(self.last_period().saturating_sub(back)), ..self }
+    fn cell<'f>(self, frame: &'f mut Frame, column: usize, line: usize) -> Option<&'f mut Cell> {
+        let is_inside = column < self.area.width.into() && line < self.area.height.into();
+        is_inside.then(|| frame.buffer_mut().cell_mut((self.area.x + column as u16, self.area.y + line as u16)))?
     }
 
-    fn last_period(&self) -> usize {
-        self.subject.trends.periods.len() - 1
+    /// Puts a symbol where no line runs.
+    fn underlay(self, frame: &mut Frame, column: usize, line: usize, symbol: char) {
+        if let Some(cell) = self.cell(frame, column, line).filter(|cell| cell.symbol() == " ") {
+            cell.set_char(symbol).set_style(DIM);
+        }
     }
 
+    fn overlay(self, frame: &mut Frame, column: usize, line: usize, symbol: char, style: Style) {
+        if let Some(cell) = self.cell(frame, column, line) {
+            cell.reset();
+            cell.set_char(symbol).set_style(style);
+        }
+    }
+}
+
+impl LineChart<'_> {
     pub fn draw(&self, frame: &mut Frame, area: Rect) {
-        let traces = match self.cursor {
-            Some(_) => self.subject.among_others(self.theme),
-            None => self.subject.alone(self.theme),
-        };
-        let legend = legend(self.subject, &traces, self.cursor, area.width.into());
+        let legend = legend(self.plot, self.cursor, area.width.into(), self.theme);
         let legend_height = (legend.len() as u16).min(area.height / 3);
-        let [top, plot, rule, dates] = Layout::vertical([
-            Constraint::Length(legend_height),
-            Constraint::Fill(1),
-            Constraint::Length(1),
-            Constraint::Length(1),
-        ])
-        .areas(area);
+        let [top, body, bottom] =
+            Layout::vertical([Constraint::Length(legend_height), Constraint::Fill(1), Constraint::Length(1)])
+                .areas(area);
         lines(frame, top, legend);
 
-        let scale = Scale::of(&traces);
-        let ticks = self.ticks(scale, plot.height);
-        let margin = ticks.iter().map(|tick| text::width(&tick.text)).max().unwrap_or(0) + 1;
+        let rows = usize::from(body.height).saturating_sub(1);
+        let scale = self.plot.scale(rows, (rows / 7).max(2));
+        let margin = scale.ticks().map(|tick| text::width(&self.plot.show_round(tick))).max().unwrap_or(0) + 1;
         let across =
             Layout::horizontal([Constraint::Length(margin as u16 + 1), Constraint::Fill(1), Constraint::Length(1)]);
-        let [axis, plot, _] = across.areas(plot);
-        let [corner, rule, _] = across.areas(rule);
-        let [_, dates, _] = across.areas(dates);
-        draw_axis(frame, axis, &ticks, margin);
-        frame.render_widget(Line::styled("└", DIM).right_aligned(), corner);
-        if !plot.is_empty() {
-            self.draw_traces(frame, plot, &traces, scale);
-            self.draw_rule(frame, rule, plot, &traces[0].points);
-            self.draw_dates(frame, dates, plot.width.into());
+        let [axis, area, _] = across.areas(body);
+        if area.is_empty() {
+            return;
         }
+        let field = Field { area, scale, last: self.plot.positions.last() };
+        self.draw_values(frame, axis, scale, margin);
+        self.draw_traces(frame, field);
+        self.draw_time(frame, field, bottom);
+        self.draw_letters(frame, field);
+        self.draw_cursor(frame, field);
     }
 
-    fn ticks(&self, Scale { low, high }: Scale, height: u16) -> Vec<Tick> {
-        let Subject { table, metric, .. } = self.subject;
-        // Adding zero turns -0 into 0.
-        let tick = |line, value: f64| Tick { line, text: figure(table, metric, value + 0.0) };
-        let mut ticks = vec![tick(0, high), tick(height.saturating_sub(1), low)];
-        // The middle label is only exact when the plot has a middle row, and a count has no halves.
-        let halves = table.metrics[metric].unit != Unit::Count || (low + high) % 2.0 == 0.0;
-        if halves && height % 2 == 1 && height > 4 {
-            ticks.push(tick(height / 2, (low + high) / 2.0));
-        }
-        ticks
+    fn draw_values(&self, frame: &mut Frame, area: Rect, scale: Scale, margin: usize) {
+        let text = |line: u16| match scale.ticks().find(|&tick| scale.line_of(tick).round() == f64::from(line)) {
+            Some(tick) => {
+                let joint = if tick == 0.0 { "┼" } else { "┤" };
+                text::fit(&self.plot.show_round(tick), margin, Align::Right) + joint
+            }
+            None => format!("{:margin$}│", ""),
+        };
+        lines(frame, area, (0..area.height).map(|line| Line::styled(text(line), DIM)));
     }
 
-    fn draw_traces(&self, frame: &mut Frame, plot: Rect, traces: &[Trace], scale: Scale) {
-        let last = self.last_period();
-        let dots_in_a_period = (usize::from(plot.width) / (last + 1)).max(1);
+    fn draw_traces(&self, frame: &mut Frame, field: Field) {
         let canvas = Canvas::default()
             .marker(Marker::Braille)
-            .x_bounds([0.0, last.max(1) as f64])
-            .y_bounds([scale.low, scale.high])
+            .x_bounds([0.0, field.last.max(1) as f64])
+            .y_bounds([1.0 - f64::from(field.area.height) - DOT, 2.0 * DOT])
             .paint(|context| {
-                for trace in traces.iter().rev() {
-                    paint_trace(context, trace, dots_in_a_period);
+                for trace in self.plot.traces.iter().rev() {
+                    paint_trace(context, trace, field, style_of(trace, self.theme).fg.unwrap_or(Color::Reset));
                 }
             });
-        frame.render_widget(canvas, plot);
+        frame.render_widget(canvas, field.area);
     }
 
-    fn column_of(&self, period: usize, width: usize) -> usize {
-        period * (width - 1) / self.last_period().max(1)
-    }
-
-    /// The axis of time, with a mark under each point that needs one, and the cursor.
-    fn draw_rule(&self, frame: &mut Frame, area: Rect, plot: Rect, points: &[Point]) {
-        let width = usize::from(plot.width);
-        let mut rule = vec!['─'; width];
-        for (period, point) in points.iter().enumerate() {
+    /// The axis of time, with its ticks and their labels, and a mark under each point that needs one.
+    fn draw_time(&self, frame: &mut Frame, field: Field, labels: Rect) {
+        let width = usize::from(field.area.width);
+        let zero = field.scale.zero_line;
+        let mut free_from = labels.x;
+        for tick in self.plot.positions.ticks(width / LABEL_SPACING) {
+            let column = field.column_of(tick.position);
+            field.underlay(frame, column, zero, '┬');
+            let label = text::clip(&tick.label, LABEL_SPACING - 1);
+            let length = text::width(&label) as u16;
+            let x =
+                (field.area.x + column as u16).saturating_sub(length / 2).min(labels.right().saturating_sub(length));
+            if x >= free_from {
+                frame.render_widget(Line::styled(label, DIM), Rect { x, width: labels.right() - x, ..labels });
+                free_from = x + length + 1;
+            }
+        }
+        for column in 0..width {
+            field.underlay(frame, column, zero, '─');
+        }
+        for (position, point) in self.plot.traces[0].points.iter().enumerate() {
             if let Some(mark) = mark_of(point) {
-                rule[self.column_of(period, width)] = mark;
+                field.overlay(frame, field.column_of(position), zero, mark, DIM);
             }
         }
-        if let Some(period) = self.cursor {
-            let column = self.column_of(period, width);
-            rule[column] = '▲';
-            for y in plot.top()..plot.bottom() {
-                if let Some(cell) = frame.buffer_mut().cell_mut((plot.x + column as u16, y))
-                    && cell.symbol() == " "
-                {
-                    cell.set_char('┊').set_style(DIM);
-                }
-            }
-        }
-        frame.render_widget(Line::styled(String::from_iter(rule), DIM), area);
     }
 
-    fn draw_dates(&self, frame: &mut Frame, area: Rect, width: usize) {
-        let trends = self.subject.trends;
-        let last = self.last_period();
-        let count = (width / LABEL_SPACING).clamp(1, last.max(1));
-        // From the right, so that the last period is always named.
-        let mut free_until = width + 1;
-        for period in (0..=count).rev().map(|n| n * last / count) {
-            let label = period_label(trends.grain, trends.periods[period]);
-            let centred = self.column_of(period, width).saturating_sub(label.len() / 2);
-            let column = centred.min(width.saturating_sub(label.len()));
-            let covers_first = period > 0 && period < last && column <= label.len();
-            if column + label.len() >= free_until || covers_first {
-                continue;
+    /// Each line has its letter at a few places, which are not those of the other lines.
+    fn draw_letters(&self, frame: &mut Frame, field: Field) {
+        let traces = &self.plot.traces;
+        let places = (usize::from(field.area.width) / LETTER_SPACING).max(1) * traces.len();
+        for place in 0..places {
+            let trace = &traces[place % traces.len()];
+            let position = (2 * place + 1) * (field.last + 1) / (2 * places);
+            let value = trace.points[position].value;
+            if let Some(letter) = self.plot.letter(trace).filter(|_| !value.is_nan()) {
+                let line = (field.scale.line_of(value) + DOT / 2.0).round() as usize;
+                field.overlay(frame, field.column_of(position), line, letter, style_of(trace, self.theme).patch(BOLD));
             }
-            free_until = column;
-            let place = Rect { x: area.x + column as u16, width: area.width.saturating_sub(column as u16), ..area };
-            frame.render_widget(Line::styled(label, DIM), place);
         }
+    }
+
+    fn draw_cursor(&self, frame: &mut Frame, field: Field) {
+        let Some(column) = self.cursor.map(|position| field.column_of(position)) else { return };
+        for line in 0..field.area.height.into() {
+            field.underlay(frame, column, line, '┊');
+        }
+        field.overlay(frame, column, field.scale.zero_line, '▲', Style::new());
     }
 }
 
-fn draw_axis(frame: &mut Frame, area: Rect, ticks: &[Tick], margin: usize) {
-    let text = |line| match ticks.iter().find(|tick| tick.line == line) {
-        Some(tick) => text::fit(&tick.text, margin, Align::Right) + "┤",
-        None => format!("{:margin$}│", ""),
+/// The earlier period is dotted, so that it differs without colour, and so is the way to a partial period.
+fn paint_trace(context: &mut canvas::Context, trace: &Trace, field: Field, color: Color) {
+    let dots_in_a_period = (usize::from(field.area.width) / (field.last + 1)).max(1);
+    let place = |n: usize| {
+        let point = trace.points.get(n).filter(|point| !point.value.is_nan())?;
+        Some((n as f64, -field.scale.line_of(point.value)))
     };
-    lines(frame, area, (0..area.height).map(|line| Line::styled(text(line), DIM)));
-}
-
-fn paint_trace(context: &mut canvas::Context, trace: &Trace, dots_in_a_period: usize) {
-    let color = trace.style.fg.unwrap_or(Color::Reset);
-    let place =
-        |n: usize| trace.points.get(n).filter(|point| !point.value.is_nan()).map(|point| (n as f64, point.value));
     for n in 0..trace.points.len() {
         let Some((x1, y1)) = place(n) else { continue };
         // A missing value breaks the line.
         let (x2, y2) = place(n + 1).unwrap_or((x1, y1));
         let touches_partial = trace.points[n..].iter().take(2).any(|point| point.partial);
-        if trace.is_previous || touches_partial {
+        if trace.role == Role::Previous || touches_partial {
             let shares = (0..dots_in_a_period).map(|dot| dot as f64 / dots_in_a_period as f64);
             let dots: Vec<_> = shares.map(|share| (x1 + share * (x2 - x1), y1 + share * (y2 - y1))).collect();
             context.draw(&canvas::Points { coords: &dots, color });

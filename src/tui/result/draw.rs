@@ -8,15 +8,19 @@ use ratatui::{
     widgets::Block,
 };
 
-use super::{ResultPane, views::Stage};
+use super::{
+    ResultPane,
+    views::{Drawn, Stage},
+};
 use crate::{
     engine::Answer,
     model::{Notice, PartialPeriod},
     system::text,
     tui::{
         commands::Command,
-        paint::{Place, error_lines, frame_of, inside, lines, wrap},
+        paint::{Place, error_lines, frame_of, inside, lines, row, wrap},
         scene::Scene,
+        spots::Spots,
         tasks::Slot,
         theme::{BOLD, DIM, Theme, UNDERLINED},
     },
@@ -31,8 +35,9 @@ struct Note {
 impl ResultPane {
     /// `has_nodes` is whether the tree offers anything to choose.
     pub fn draw(&mut self, frame: &mut Frame, place: Place, has_nodes: bool, scene: &Scene) {
-        let inner = inside(frame, self.block(place, &scene.theme), place.area);
-        self.rows_area = Rect::default();
+        let block = self.block(place, &scene.theme);
+        let inner = inside(frame, block, place.area);
+        self.drawn = Drawn::default();
         let Some(answer) = self.shown.as_ref().map(|shown| shown.answer.clone()) else {
             return self.draw_placeholder(frame, inner.inner(Margin::new(1, 1)), has_nodes, scene);
         };
@@ -44,20 +49,24 @@ impl ResultPane {
             listed: self.views.list(&answer),
             viewport: &mut self.viewport,
             theme: &scene.theme,
+            has_cursor: true,
             focused: place.focused,
         };
-        self.rows_area = self.views.current(Some(&answer)).draw(frame, body, stage);
+        self.drawn = self.views.current(Some(&answer)).draw(frame, body, stage);
         if self.outdated {
             frame.buffer_mut().set_style(inner, DIM.not_bold());
         }
     }
 
     /// With the views' tabs and the answer's size above, and its age and cost below.
-    fn block(&self, place: Place, theme: &Theme) -> Block<'static> {
+    fn block(&mut self, place: Place, theme: &Theme) -> Block<'static> {
         let mut title = Line::raw(" 3 ");
+        self.tabs = Spots::default();
         for view in self.views.suiting(self.answer()) {
+            let name = format!("{view:?}");
+            self.tabs.add_within(row(place.area, 0), 1 + title.width(), name.len(), view);
             let style = if view == self.view() { BOLD.patch(UNDERLINED) } else { DIM.not_bold() };
-            title.extend([Span::styled(format!("{view:?}"), style), Span::raw(" ")]);
+            title.extend([Span::styled(name, style), Span::raw(" ")]);
         }
         let room = usize::from(place.area.width).saturating_sub(title.width() + 4);
         let mut block = frame_of(title, place.focused, theme);
@@ -74,8 +83,7 @@ impl ResultPane {
 
     /// Warnings first.
     fn notes(&self, answer: &Answer, scene: &Scene) -> Vec<Note> {
-        let mut notes: Vec<Note> =
-            answer.table.notices.iter().filter_map(|notice| note(notice, &scene.theme)).collect();
+        let mut notes: Vec<Note> = answer.table.notices.iter().filter_map(|notice| note(notice, scene)).collect();
         notes.sort_by_key(|note| note.style == DIM);
         if self.outdated && !scene.tasks.is_running(&Slot::Result) {
             let text = format!("! This is the earlier result. {} runs the query", scene.key(Command::Refresh));
@@ -88,7 +96,7 @@ impl ResultPane {
         let width = area.width.into();
         let tasks = &scene.tasks;
         let said = match &self.error {
-            Some(error) => return lines(frame, area, error_lines(error, width, &scene.theme)),
+            Some(error) => return lines(frame, area, error_lines(error, width, scene)),
             None if tasks.is_running(&Slot::Result) => {
                 tasks.progress().map_or_else(|| "Loading…".into(), ToString::to_string)
             }
@@ -126,14 +134,15 @@ fn size(answer: &Answer, hidden: usize) -> String {
 }
 
 /// `None` for a notice that the pane's edge shows.
-fn note(notice: &Notice, theme: &Theme) -> Option<Note> {
+fn note(notice: &Notice, scene: &Scene) -> Option<Note> {
     let (text, style) = match notice {
         Notice::Cached { .. } => return None,
         _ if notice.is_routine() => return None,
-        Notice::Demo => ("Made-up numbers. To sign in: gander auth login".into(), DIM),
+        Notice::Demo => (format!("Made-up numbers. {} signs in to Google", scene.key(Command::SignIn)), DIM),
         Notice::Partial(_) => (format!("{} {notice}", PartialPeriod::MARK), Style::new()),
+        Notice::Top(_) => (notice.to_string(), Style::new()),
         Notice::Provisional(_) | Notice::Aside(_) | Notice::Skipped(_) | Notice::ToCome(_) => (notice.to_string(), DIM),
-        _ => (format!("! {notice}"), theme.warning),
+        _ => (scene.reword(&format!("! {notice}")), scene.theme.warning),
     };
     Some(Note { text, style })
 }

@@ -2,7 +2,7 @@
 
 use super::viewport::Listed;
 use crate::{
-    engine::Selection,
+    engine::{Answer, Selection},
     model::{Catalog, DateRange, Dimension, Grain, Level, Node, Operator, Query, RangeSpec, Table, Term},
     tui::{
         dialog::{Prompt, fields},
@@ -53,19 +53,27 @@ pub fn drill(listed: Listed, row: usize, session: &Session) -> Option<Drill> {
         picker = Some(fields::dimensions(next_dimension(&labelled, &question.query, catalog)));
     } else if let Some((axis, grain)) = table.axis().filter(|&(_, grain)| grain > Grain::Hour) {
         let period = DateRange::period(grain, grain.parse(table.dimensions[axis].get(row))?);
-        let days = period.intersect(listed.answer.range?)?;
-        question.query.range = Some(RangeSpec::Fixed(days));
-        let finer = if grain == Grain::Day { Grain::Hour } else { days.natural_grain() };
-        if let Some(axis) = session.axis()
-            && let Some(field) = catalog.find(finer.dimension())
-            && !question.query.dimensions.contains(&field.id)
-        {
-            question.query.rename(axis.name, &field.id);
-        }
+        return zoom(period, listed.answer, session);
     } else {
         picker = Some(fields::dimensions(Some(ANY_NEXT_DIMENSION[0])));
     }
     Some(Drill { question, picker })
+}
+
+/// The same question about one period, by shorter ones.
+pub fn zoom(period: DateRange, answer: &Answer, session: &Session) -> Option<Drill> {
+    let mut question = session.question().clone();
+    let query = &mut question.query;
+    let days = period.intersect(answer.range?)?;
+    query.range = Some(RangeSpec::Fixed(days));
+    let finer = if days.length() == 1 { Grain::Hour } else { session.engine().grain_for(days) };
+    if let Some(axis) = session.axis()
+        && let Some(field) = session.subject()?.catalog.find(finer.dimension())
+        && !query.dimensions.contains(&field.id)
+    {
+        query.rename(axis.name, &field.id);
+    }
+    Some(Drill { question, picker: None })
 }
 
 /// The target that a row of a `~all` query is from.

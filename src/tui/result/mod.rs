@@ -3,17 +3,18 @@
 mod draw;
 mod drill;
 mod find;
+mod preview;
 mod viewport;
 mod views;
 
 use std::collections::HashSet;
 
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::Position;
 
-pub use self::drill::Drill;
+pub use self::{drill::Drill, preview::Preview};
 use self::{
     viewport::{Cursor, Listed, Viewport},
-    views::Views,
+    views::{Drawn, Views},
 };
 use super::{
     commands::Command,
@@ -22,6 +23,7 @@ use super::{
     reply::Answered,
     response::Response,
     scene::Scene,
+    spots::Spots,
     status::{ASKING, Hint},
 };
 use crate::{
@@ -54,8 +56,9 @@ pub struct ResultPane {
     views: Views,
     viewport: Viewport,
     sought: String,
-    /// Where the last frame put the rows.
-    rows_area: Rect,
+    /// Where the last frame put things.
+    drawn: Drawn,
+    tabs: Spots<View>,
 }
 
 impl ResultPane {
@@ -125,21 +128,35 @@ impl ResultPane {
         self.move_cursor(|_| row);
     }
 
-    pub fn point_at(&mut self, at: Position) {
-        if let Some(line) = line_at(self.rows_area, at) {
-            self.move_cursor(|cursor| cursor.top + line);
+    /// Takes a click. Gives the command that it stands for, if it does more than move the cursor.
+    pub fn point_at(&mut self, at: Position) -> Option<Command> {
+        if let Some(view) = self.tabs.at(at) {
+            self.views.want(Some(view));
+            return None;
         }
+        let answer = self.shown.as_ref()?.answer.clone();
+        let cursor = self.viewport.cursor_mut(self.views.list(&answer));
+        if let Some(column) = self.drawn.headings.at(at) {
+            cursor.column = column;
+            return Some(Command::Sort);
+        }
+        let row = cursor.top + line_at(self.drawn.rows, at)?;
+        let column = self.drawn.columns.at(at).unwrap_or(cursor.column);
+        let is_there = cursor.row == row && cursor.column == column;
+        cursor.column = column;
+        self.move_cursor(|_| row);
+        is_there.then_some(Command::Open)
     }
 
     pub fn perform(&mut self, command: Command, scene: &Scene) -> Response<Wish> {
         let Some(answer) = self.shown.as_ref().map(|shown| shown.answer.clone()) else { return Response::Unused };
-        if self.views.perform(command, &answer) {
+        if self.views.perform(command, &answer, &mut self.viewport) {
             return Response::Done;
         }
         let listed = self.views.list(&answer);
         let Cursor { row, column, .. } = self.viewport.cursor(listed);
         let has_rows = listed.table.rows() > 0;
-        if let Some(row) = command.moves(row, listed.table.rows(), self.rows_area.height.into()) {
+        if let Some(row) = command.moves(row, listed.table.rows(), self.drawn.rows.height.into()) {
             self.move_cursor(|_| row);
             return Response::Done;
         }
@@ -149,10 +166,15 @@ impl ResultPane {
                 Response::Wants(Wish::Remember)
             }
             Command::Sort => Response::Wants(Wish::Sort(sort_key(listed, column))),
-            Command::Open if has_rows => match drill::drill(listed, row, &scene.session).filter(|_| !self.outdated) {
-                Some(drill) => Response::Wants(Wish::Drill(Box::new(drill))),
-                None => Response::Done,
-            },
+            // The rows on screen are not those of the question that would be narrowed.
+            Command::Open if self.outdated || !has_rows => Response::Done,
+            Command::Open => {
+                let drill = match self.views.current(Some(&answer)).days_at_cursor(&answer) {
+                    Some(days) => drill::zoom(days, &answer, &scene.session),
+                    None => drill::drill(listed, row, &scene.session),
+                };
+                drill.map_or(Response::Done, |drill| Response::Wants(Wish::Drill(Box::new(drill))))
+            }
             Command::Find => Response::Open(find::prompt(answer.clone(), listed.lines(), row, scene).into()),
             Command::FindNext => {
                 let found = find::next(listed.table, &self.sought, row + 1);
@@ -161,7 +183,8 @@ impl ResultPane {
             }
             Command::Detail if has_rows => Response::Open(row_page(listed.table, row).into()),
             Command::Notices => {
-                let entries = answer.table.notices.iter().map(|notice| Entry::new("•", notice.to_string()));
+                let entries =
+                    answer.table.notices.iter().map(|notice| Entry::new("•", scene.reword(&notice.to_string())));
                 Response::Open(Pager::new("Notices", entries).into())
             }
             Command::CopyCell if has_rows => Response::Wants(Wish::Copy(listed.table.raw(row, column))),

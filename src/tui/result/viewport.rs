@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::{
-    analysis::Trends,
+    analysis::{Trends, plot::Focus},
     engine::Answer,
     model::{Dimension, Facet, Table},
     system::text,
@@ -14,6 +14,8 @@ use crate::{
 pub enum Lines {
     Rows,
     Series,
+    /// The rows of a heat map.
+    Cells,
 }
 
 /// An answer, as one view lists it.
@@ -24,17 +26,21 @@ pub struct Listed<'a> {
     pub trends: Option<&'a Trends>,
     /// The table that the cursor is in: the series' summary, or the rows themselves.
     pub table: &'a Table,
+    lines: Lines,
 }
 
 impl<'a> Listed<'a> {
     /// An answer that has no series is listed by rows in any case.
     pub fn new(answer: &'a Answer, lines: Lines) -> Self {
-        let trends = answer.trends.as_ref().filter(|_| lines == Lines::Series);
-        Self { answer, trends, table: trends.map_or(&answer.table, |trends| &trends.summary) }
+        match (lines, &answer.trends, answer.grid()) {
+            (Lines::Series, Some(trends), _) => Self { answer, trends: Some(trends), table: &trends.summary, lines },
+            (Lines::Cells, _, Some((table, _))) => Self { answer, trends: None, table, lines },
+            _ => Self { answer, trends: None, table: &answer.table, lines: Lines::Rows },
+        }
     }
 
     pub fn lines(&self) -> Lines {
-        if self.trends.is_some() { Lines::Series } else { Lines::Rows }
+        self.lines
     }
 
     pub fn heading(&self, column: usize) -> &'a str {
@@ -56,7 +62,7 @@ pub struct Cursor {
 #[derive(Debug, Default)]
 pub struct Viewport {
     /// One for each kind of [`Lines`].
-    cursors: [Cursor; 2],
+    cursors: [Cursor; 3],
     hidden: HashSet<String>,
     widths: HashMap<String, usize>,
     /// How many columns stay in place. By default, the dimensions.
@@ -92,7 +98,7 @@ impl Viewport {
         let table = listed.table;
         let is_shown = |&(column, name): &(usize, &str)| match table.metric_at(column) {
             _ if self.hidden.contains(name) => false,
-            Some(metric) => listed.lines() == Lines::Rows || metric.facet != Facet::Previous,
+            Some(metric) => listed.lines() != Lines::Series || metric.facet != Facet::Previous,
             None => !table.is_redundant(&table.dimensions[column]),
         };
         table.names().enumerate().filter(is_shown).map(|(column, _)| column).collect()
@@ -103,6 +109,11 @@ impl Viewport {
         let table = listed.table;
         let under_cursor = self.cursor(listed).column.saturating_sub(table.dimensions.len());
         table.metrics.iter().take(under_cursor + 1).rposition(|metric| metric.facet == Facet::Value).unwrap_or(0)
+    }
+
+    /// The series and the metric that a chart is chiefly about.
+    pub fn focus(&self, listed: Listed) -> Focus {
+        Focus { series: listed.trends.map_or(0, |_| self.cursor(listed).row), metric: self.metric(listed) }
     }
 
     pub fn next_metric(&mut self, listed: Listed) {
@@ -145,7 +156,7 @@ impl Viewport {
 
     /// Keeps each cursor on its row and column, if `new` still has them.
     pub fn carry_over(&mut self, old: Option<&Answer>, new: &Answer) {
-        for lines in [Lines::Rows, Lines::Series] {
+        for lines in [Lines::Rows, Lines::Series, Lines::Cells] {
             let table_of =
                 |answer| Some(Listed::new(answer, lines)).filter(|own| own.lines() == lines).map(|own| own.table);
             if let Some(table) = table_of(new) {

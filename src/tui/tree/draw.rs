@@ -79,7 +79,7 @@ impl Tree {
             lines.extend(wrap(text, width).into_iter().map(|line| Line::styled(format!(" {line}"), style)));
         };
         if let Some(Err(error)) = self.children(node) {
-            add(&error.in_full(), scene.theme.fall);
+            add(&scene.reword(&error.in_full()), scene.theme.fall);
         }
         for entry in details::of(node, &scene.session) {
             add(&format!("{}: {}", entry.label, entry.text), DIM);

@@ -10,10 +10,10 @@ use ratatui::layout::{Position, Rect};
 
 use super::{
     commands::Command,
-    dialog::Pager,
+    dialog::{Pager, Prompt},
     paint::line_at,
     response::Response,
-    session::Session,
+    scene::Scene,
     status::{ASKING, Hint},
 };
 use crate::{
@@ -55,7 +55,8 @@ impl Tree {
         [&[(Command::Open, "open"), (Command::Find, "find"), (Command::All, "all")], &ASKING[..]].concat()
     }
 
-    pub fn perform(&mut self, command: Command, session: &Session) -> Response<Wish> {
+    pub fn perform(&mut self, command: Command, scene: &Scene) -> Response<Wish> {
+        let session = &scene.session;
         if let Some(row) = command.moves(self.cursor, self.rows.len(), self.rows_area.height.into()) {
             self.move_to(row);
             return Response::Done;
@@ -70,11 +71,15 @@ impl Tree {
             Command::Left if self.is_unfolded(&node) => self.fold(&node),
             Command::Left if !is_account => self.head_for(&parent(&node)),
             Command::Left => {}
-            Command::Find => return Response::Open(finder::prompt(self.loaded(), session).into()),
+            Command::Find => return Response::Open(self.finder(scene).into()),
             Command::Detail => return Response::Open(Pager::new(node.trail(), details::of(&node, session)).into()),
             _ => return Response::Unused,
         }
         Response::Done
+    }
+
+    pub fn finder(&self, scene: &Scene) -> Prompt {
+        finder::prompt(self.loaded(), &scene.session)
     }
 
     /// Puts the cursor on the row at a position, and returns whether there is one.

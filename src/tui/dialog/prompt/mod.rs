@@ -120,6 +120,9 @@ impl Prompt {
     /// Makes the list anew.
     pub(super) fn refresh(&mut self, scene: &Scene) -> Step {
         self.offer = self.offerer.offer(self.input.value(), scene);
+        if let Some(fault) = &mut self.offer.fault {
+            fault.message = scene.reword(&fault.message);
+        }
         if let Some(choice) = self.offer.wants.take() {
             return Step::Meanwhile(choice);
         }

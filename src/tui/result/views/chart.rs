@@ -2,22 +2,27 @@
 
 use ratatui::{Frame, layout::Rect};
 
-use super::view::{Stage, Viewer};
+use super::view::{Drawn, Stage, Viewer};
 use crate::{
+    analysis::plot::Figure,
     engine::Answer,
+    model::DateRange,
     report::View,
     tui::{
         chart::{Bars, LineChart},
         commands::Command,
         paint::scroll_to,
-        result::viewport::Lines,
+        result::viewport::{Lines, Listed, Viewport},
     },
 };
 
+/// How far the cursor jumps: a week of days.
+const STRIDE: usize = 7;
+
 #[derive(Default)]
 pub struct ChartView {
-    /// The cursor, counted back from the last period.
-    periods_back: usize,
+    /// The cursor, counted back from the last position.
+    positions_back: usize,
 }
 
 impl Viewer for ChartView {
@@ -33,12 +38,15 @@ impl Viewer for ChartView {
         Lines::Series
     }
 
-    fn perform(&mut self, command: Command, answer: &Answer) -> bool {
-        let Some(trends) = &answer.trends else { return false };
-        let furthest = trends.periods.len() - 1;
-        self.periods_back = match command {
-            Command::Left => (self.periods_back + 1).min(furthest),
-            Command::Right => self.periods_back.min(furthest).saturating_sub(1),
+    fn perform(&mut self, command: Command, listed: Listed, viewport: &mut Viewport) -> bool {
+        let Some(Figure::Lines(plot)) = self.figure(listed, viewport) else { return false };
+        let furthest = plot.positions.last();
+        let back = self.positions_back.min(furthest);
+        self.positions_back = match command {
+            Command::Left => (back + 1).min(furthest),
+            Command::Right => back.saturating_sub(1),
+            Command::Decrease => (back + STRIDE).min(furthest),
+            Command::Increase => back.saturating_sub(STRIDE),
             Command::First => furthest,
             Command::Last => 0,
             _ => return false,
@@ -46,15 +54,26 @@ impl Viewer for ChartView {
         true
     }
 
-    fn draw(&self, frame: &mut Frame, area: Rect, Stage { listed, viewport, theme, .. }: Stage) -> Rect {
-        let table = &listed.answer.table;
-        let metric = viewport.metric(listed);
-        let cursor = viewport.cursor_mut(listed);
-        if let Some(trends) = listed.trends {
-            LineChart::new(table, trends, cursor.row, metric, theme).with_cursor(self.periods_back).draw(frame, area);
-            return Rect::default();
+    fn days_at_cursor(&self, answer: &Answer) -> Option<DateRange> {
+        let trends = answer.trends.as_ref()?;
+        let start = trends.periods.iter().nth_back(self.positions_back).or(trends.periods.first())?;
+        Some(DateRange::period(trends.grain, *start))
+    }
+
+    fn draw(&self, frame: &mut Frame, area: Rect, Stage { listed, viewport, theme, has_cursor, .. }: Stage) -> Drawn {
+        match self.figure(listed, viewport) {
+            Some(Figure::Lines(plot)) => {
+                let cursor = has_cursor.then(|| plot.positions.last().saturating_sub(self.positions_back));
+                LineChart { plot: &plot, cursor, theme }.draw(frame, area);
+                Drawn::default()
+            }
+            Some(Figure::Bars { table, metric }) => {
+                let cursor = viewport.cursor_mut(listed);
+                scroll_to(&mut cursor.top, cursor.row, area.height.saturating_sub(1).into(), table.rows());
+                let bars = Bars { table, metric, top: cursor.top, selected: has_cursor.then_some(cursor.row) };
+                Drawn { rows: bars.draw(frame, area, theme), ..Drawn::default() }
+            }
+            Some(Figure::Heat(_)) | None => Drawn::default(),
         }
-        scroll_to(&mut cursor.top, cursor.row, area.height.saturating_sub(1).into(), table.rows());
-        Bars { table, metric, top: cursor.top, selected: Some(cursor.row) }.draw(frame, area, theme)
     }
 }

@@ -1,14 +1,14 @@
 //! The views, and which of them is chosen. A new one is a [`Viewer`] in this folder, and a line in the list.
 
 mod chart;
-mod columns;
 mod grid;
+mod heat;
 mod table;
 mod trends;
 mod view;
 
-pub use self::view::{Stage, Viewer};
-use super::viewport::Listed;
+pub use self::view::{Drawn, Stage, Viewer};
+use super::viewport::{Listed, Viewport};
 use crate::{engine::Answer, report::View, tui::commands::Command};
 
 pub struct Views {
@@ -19,8 +19,12 @@ pub struct Views {
 
 impl Default for Views {
     fn default() -> Self {
-        let all: Vec<Box<dyn Viewer>> =
-            vec![Box::new(trends::TrendsView), Box::new(table::TableView), Box::new(chart::ChartView::default())];
+        let all: Vec<Box<dyn Viewer>> = vec![
+            Box::new(trends::TrendsView),
+            Box::new(table::TableView),
+            Box::new(chart::ChartView::default()),
+            Box::new(heat::HeatView),
+        ];
         Self { all, wanted: None }
     }
 }
@@ -34,9 +38,10 @@ impl Views {
         self.wanted = view;
     }
 
-    /// With no answer, all of them.
+    /// With no answer, those that suit most.
     pub fn suiting(&self, answer: Option<&Answer>) -> Vec<View> {
-        let suiting = self.all.iter().filter(|view| answer.is_none_or(|answer| view.suits(answer)));
+        let suiting =
+            self.all.iter().filter(|view| answer.map_or(view.kind() != View::Heat, |answer| view.suits(answer)));
         suiting.map(|view| view.kind()).collect()
     }
 
@@ -55,9 +60,9 @@ impl Views {
     }
 
     /// Returns whether the current view gave the command a meaning of its own.
-    pub fn perform(&mut self, command: Command, answer: &Answer) -> bool {
-        let index = self.index(Some(answer));
-        self.all[index].perform(command, answer)
+    pub fn perform(&mut self, command: Command, answer: &Answer, viewport: &mut Viewport) -> bool {
+        let (index, listed) = (self.index(Some(answer)), self.list(answer));
+        self.all[index].perform(command, listed, viewport)
     }
 
     fn index(&self, answer: Option<&Answer>) -> usize {

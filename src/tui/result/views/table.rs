@@ -4,7 +4,7 @@ use ratatui::{Frame, layout::Rect};
 
 use super::{
     grid,
-    view::{Stage, Viewer},
+    view::{Drawn, Stage, Viewer},
 };
 use crate::{engine::Answer, report::View, tui::result::viewport::Lines};
 
@@ -23,7 +23,7 @@ impl Viewer for TableView {
         Lines::Rows
     }
 
-    fn draw(&self, frame: &mut Frame, area: Rect, mut stage: Stage) -> Rect {
+    fn draw(&self, frame: &mut Frame, area: Rect, mut stage: Stage) -> Drawn {
         grid::draw(frame, area, &mut stage)
     }
 }

@@ -7,9 +7,10 @@ use ratatui::{
 
 use super::{
     grid,
-    view::{Stage, Viewer},
+    view::{Drawn, Stage, Viewer},
 };
 use crate::{
+    analysis::plot::Plot,
     engine::Answer,
     report::View,
     tui::{chart::LineChart, result::viewport::Lines},
@@ -17,8 +18,6 @@ use crate::{
 
 /// The least room that is worth a chart under the sparklines.
 const CHART_HEIGHT: u16 = 8;
-/// The heading, the totals and a line to spare.
-const OTHER_LINES: usize = 3;
 
 pub struct TrendsView;
 
@@ -35,18 +34,19 @@ impl Viewer for TrendsView {
         Lines::Series
     }
 
-    fn draw(&self, frame: &mut Frame, area: Rect, mut stage: Stage) -> Rect {
-        let listed = stage.listed;
-        let needed = listed.table.rows().saturating_add(OTHER_LINES).min(area.height.into()) as u16;
-        let [list, spare] = Layout::vertical([Constraint::Length(needed), Constraint::Fill(1)]).areas(area);
-        let rows = grid::draw(frame, list, &mut stage);
+    fn draw(&self, frame: &mut Frame, area: Rect, mut stage: Stage) -> Drawn {
+        let drawn = grid::draw(frame, area, &mut stage);
+        let Stage { listed, viewport, theme, .. } = stage;
         if let Some(trends) = listed.trends
-            && spare.height >= CHART_HEIGHT
+            && drawn.rest.height > CHART_HEIGHT
         {
-            let series = stage.viewport.cursor(listed).row;
-            LineChart::new(&listed.answer.table, trends, series, stage.viewport.metric(listed), stage.theme)
-                .draw(frame, spare);
+            let [_gap, below] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(drawn.rest);
+            let (table, focus) = (&listed.answer.table, viewport.focus(listed));
+            let pivoted =
+                listed.answer.across.as_ref().and_then(|across| Plot::of_pivot(table, across, Some(trends), focus));
+            let plot = pivoted.unwrap_or_else(|| Plot::alone(table, trends, focus));
+            LineChart { plot: &plot, cursor: None, theme }.draw(frame, below);
         }
-        rows
+        drawn
     }
 }

@@ -3,11 +3,14 @@
 use ratatui::{Frame, layout::Rect};
 
 use crate::{
+    analysis::plot::Figure,
     engine::Answer,
+    model::DateRange,
     report::View,
     tui::{
         commands::Command,
         result::viewport::{Lines, Listed, Viewport},
+        spots::Spots,
         theme::Theme,
     },
 };
@@ -18,7 +21,20 @@ pub struct Stage<'a> {
     /// Drawing changes only how far it is scrolled.
     pub viewport: &'a mut Viewport,
     pub theme: &'a Theme,
+    /// A dashboard's tile has none.
+    pub has_cursor: bool,
     pub focused: bool,
+}
+
+/// Where a view has put things, for the mouse and for paging.
+#[derive(Default)]
+pub struct Drawn {
+    /// The lines that the cursor moves over.
+    pub rows: Rect,
+    pub headings: Spots<usize>,
+    pub columns: Spots<usize>,
+    /// What it had no use for.
+    pub rest: Rect,
 }
 
 /// One way of showing an answer.
@@ -31,10 +47,19 @@ pub trait Viewer {
     fn lines(&self) -> Lines;
 
     /// Returns whether the view gave the command a meaning of its own.
-    fn perform(&mut self, _command: Command, _answer: &Answer) -> bool {
+    fn perform(&mut self, _command: Command, _listed: Listed, _viewport: &mut Viewport) -> bool {
         false
     }
 
-    /// Gives the area of the lines that the cursor moves over, for the mouse and for paging.
-    fn draw(&self, frame: &mut Frame, area: Rect, stage: Stage) -> Rect;
+    /// The days under the cursor, if that moves through time rather than over rows.
+    fn days_at_cursor(&self, _answer: &Answer) -> Option<DateRange> {
+        None
+    }
+
+    /// The chart that goes into a page or a picture of this view.
+    fn figure<'a>(&self, listed: Listed<'a>, viewport: &Viewport) -> Option<Figure<'a>> {
+        listed.answer.chart(viewport.focus(listed))
+    }
+
+    fn draw(&self, frame: &mut Frame, area: Rect, stage: Stage) -> Drawn;
 }

@@ -44,8 +44,9 @@ pub fn fit(columns: &[usize], frozen: usize, cursor: &mut Cursor, room: usize, n
     let frozen = within(room * 3 / 4, &mut (0..frozen.min(columns.len()))).len();
     let left = room - (0..frozen).map(|n| need(n).least + GAP).sum::<usize>();
     if let Some(at) = columns.iter().position(|&column| column == cursor.column).filter(|&at| at >= frozen) {
-        let up_to_cursor = within(left, &mut (frozen..=at).rev()).len().max(1);
-        cursor.skipped = cursor.skipped.clamp(at + 1 - up_to_cursor - frozen, at - frozen);
+        let first_that_fits = |last: usize| last + 1 - within(left, &mut (frozen..=last).rev()).len().max(1) - frozen;
+        let furthest = (at - frozen).min(first_that_fits(columns.len() - 1));
+        cursor.skipped = cursor.skipped.min(furthest).max(first_that_fits(at));
     } else {
         cursor.skipped = 0;
     }

@@ -1,0 +1,213 @@
+//! The lines of a chart. What does not get a line of its own is added up as one, or else counted.
+
+use std::ops::Range;
+
+use super::{positions::Positions, scale::Scale};
+use crate::{
+    analysis::{
+        pivot::{Across, Crossing},
+        trends::{Point, Trends},
+    },
+    model::{Facet, Table, Unit},
+    system::text::grouped,
+};
+
+/// How many series share a chart when there are many.
+const SERIES_AT_ONCE: usize = 5;
+/// Up to this many all get a line, so that no weekday is left out.
+const FEW_SERIES: usize = 7;
+/// The most rows of hours or the like that a line runs through.
+const MOST_POSITIONS: usize = 400;
+
+/// What a chart is chiefly about.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Focus {
+    pub series: usize,
+    /// Among the table's metric columns.
+    pub metric: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Its place among the series that are drawn, which gives its colour and its letter.
+    Series(usize),
+    /// The first trace's earlier period.
+    Previous,
+    Others,
+}
+
+#[derive(Clone, Debug)]
+pub struct Trace {
+    pub name: String,
+    /// One for each position.
+    pub points: Vec<Point>,
+    pub role: Role,
+}
+
+#[derive(Clone, Debug)]
+pub struct Plot {
+    /// What is measured. Empty if the only trace's name says it.
+    pub title: String,
+    pub positions: Positions,
+    /// The one in focus comes first.
+    pub traces: Vec<Trace>,
+    /// How many series are in no trace.
+    left_out: usize,
+    unit: Unit,
+    currency: Option<String>,
+}
+
+/// The series that are drawn together with `focused`, of `count`.
+fn page_of(focused: usize, count: usize) -> Range<usize> {
+    let first = focused / SERIES_AT_ONCE * SERIES_AT_ONCE;
+    if count <= FEW_SERIES { 0..count } else { first..count.min(first + SERIES_AT_ONCE) }
+}
+
+impl Plot {
+    fn empty(table: &Table, metric: usize, title: String, positions: Positions) -> Self {
+        let unit = table.metrics[metric].unit;
+        Self { title, positions, traces: Vec::new(), left_out: 0, unit, currency: table.currency.clone() }
+    }
+
+    /// One series, and its earlier period if it has one. `trends` indexes `table`.
+    pub fn alone(table: &Table, trends: &Trends, Focus { series, metric }: Focus) -> Self {
+        let label = table.metrics[metric].label.clone();
+        let (title, name) = match trends.summary.dimensions.is_empty() {
+            true => (String::new(), label),
+            false => (label, trends.summary.row_name(series)),
+        };
+        let mut plot = Self::empty(table, metric, title, Positions::of(trends));
+        plot.traces.push(Trace { name, points: trends.points(table, Some(series), metric), role: Role::Series(0) });
+        if table.metrics.get(metric + 1).is_some_and(|next| next.facet == Facet::Previous) {
+            let points = trends.points(table, Some(series), metric + 1);
+            plot.traces.push(Trace { name: "previous".into(), points, role: Role::Previous });
+        }
+        plot
+    }
+
+    /// Like [`Self::alone`], with its neighbours and then all the rest.
+    pub fn among_others(table: &Table, trends: &Trends, focus: Focus) -> Self {
+        let mut plot = Self::alone(table, trends, focus);
+        let page = page_of(focus.series, trends.summary.rows());
+        plot.traces[0].role = Role::Series(focus.series - page.start);
+        for (place, series) in page.clone().enumerate().filter(|&(_, series)| series != focus.series) {
+            let points = trends.points(table, Some(series), focus.metric);
+            plot.traces.push(Trace { name: trends.summary.row_name(series), points, role: Role::Series(place) });
+        }
+        plot.left_out = trends.summary.rows() - page.len();
+        if plot.left_out > 0
+            && let Some(points) = trends.sum_of_others(table, page, focus.metric)
+        {
+            let name = format!("sum of {} others", grouped(std::mem::take(&mut plot.left_out)));
+            plot.traces.push(Trace { name, points, role: Role::Others });
+        }
+        plot
+    }
+
+    /// A line for each head of a pivot, through its periods or else through its rows. `None` if the rows are in
+    /// no order that a line could follow.
+    pub fn of_pivot(table: &Table, across: &Across, trends: Option<&Trends>, focus: Focus) -> Option<Self> {
+        let Crossing { head: focused, metric } = across.crossing(focus.metric);
+        let mut title = across.metrics[metric].clone();
+        if let Some(summary) = trends.map(|trends| &trends.summary).filter(|summary| summary.rows() > 1) {
+            title += &format!(", {} ({} of {})", summary.row_name(focus.series), focus.series + 1, summary.rows());
+        }
+        let rows = if trends.is_some() { Vec::new() } else { rows_in_calendar_order(table)? };
+        let labels = || Positions::Labels(rows.iter().map(|&row| table.row_name(row)).collect());
+        let points = |column: usize| match trends {
+            Some(trends) => trends.points(table, Some(focus.series), column),
+            None => rows.iter().map(|&row| Point::from(table.metrics[column].values[row])).collect(),
+        };
+
+        let mut plot = Self::empty(table, focus.metric, title, trends.map_or_else(labels, Positions::of));
+        let page = page_of(focused, across.heads.len());
+        for (place, head) in page.clone().enumerate() {
+            let points = points(across.column(Crossing { head, metric }));
+            plot.traces.push(Trace { name: across.heads[head].clone(), points, role: Role::Series(place) });
+        }
+        plot.traces[..=focused - page.start].rotate_right(1);
+        plot.left_out = across.heads.len() - page.len();
+        Some(plot)
+    }
+
+    /// The letter that tells a trace from the others without colour, if there are others.
+    pub fn letter(&self, trace: &Trace) -> Option<char> {
+        let has_company = self.traces.iter().filter(|trace| trace.role != Role::Previous).count() > 1;
+        match trace.role {
+            Role::Series(place) if has_company => ('A'..='Z').nth(place),
+            Role::Others => Some('+'),
+            Role::Series(_) | Role::Previous => None,
+        }
+    }
+
+    /// Says what is not drawn.
+    pub fn omission(&self) -> Option<String> {
+        (self.left_out > 0).then(|| format!("{} more not drawn", grouped(self.left_out)))
+    }
+
+    /// The axis of values, on `lines` beside that of zero, with ticks at least `closest` lines apart.
+    pub fn scale(&self, lines: usize, closest: usize) -> Scale {
+        let values = self.traces.iter().flat_map(|trace| &trace.points).map(|point| point.value);
+        Scale::fit(values, self.unit, lines, closest)
+    }
+
+    pub fn show(&self, value: f64) -> String {
+        if value.is_nan() { "missing".into() } else { self.unit.show(value, self.currency.as_deref()) }
+    }
+
+    /// A round value, without decimals that are all 0.
+    pub fn show_round(&self, value: f64) -> String {
+        let shown = self.show(value);
+        let Some((whole, rest)) = shown.split_once('.') else { return shown };
+        let after = rest.trim_start_matches('0');
+        if after.starts_with(|c: char| c.is_ascii_digit()) { shown } else { format!("{whole}{after}") }
+    }
+}
+
+/// `None` unless the rows are told apart by one part of the calendar, such as the hour.
+fn rows_in_calendar_order(table: &Table) -> Option<Vec<usize>> {
+    let [column] = &table.dimensions[..] else { return None };
+    if !column.is_calendar_part() || !(2..=MOST_POSITIONS).contains(&table.rows()) {
+        return None;
+    }
+    let ranks = column.ranks();
+    let mut rows: Vec<usize> = (0..table.rows()).collect();
+    rows.sort_by_key(|&row| ranks[column.codes[row] as usize]);
+    Some(rows)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::table;
+
+    /// Nine cities. The last has a spike on the second day, and on the third only the first is known.
+    fn plot(metric: &str, series: usize) -> Plot {
+        let mut text = format!("date,city,{metric}\n2025-03-03,c1,1");
+        for n in 1..=9 {
+            text += &format!("\n2025-03-01,c{n},{}\n2025-03-02,c{n},{}", 100 - 10 * n, if n == 9 { 7 } else { 0 });
+        }
+        let table = table(&text);
+        let mut trends = Trends::new(&table, None, None).unwrap();
+        trends.sort(&[crate::model::Sort { field: 0, descending: false }]);
+        Plot::among_others(&table, &trends, Focus { series, metric: 0 })
+    }
+
+    #[test]
+    fn the_rest_is_one_line_with_no_zero_where_nothing_is_known() {
+        let plot = plot("views", 1);
+        let names: Vec<&str> = plot.traces.iter().map(|trace| trace.name.as_str()).collect();
+        assert_eq!(names, ["c2", "c1", "c3", "c4", "c5", "sum of 4 others"]);
+        let others: Vec<String> = plot.traces[5].points.iter().map(|point| plot.show(point.value)).collect();
+        assert_eq!(others, ["100", "7", "missing"]);
+        assert_eq!(String::from_iter(plot.traces.iter().filter_map(|trace| plot.letter(trace))), "BACDE+");
+        assert_eq!(plot.omission(), None);
+    }
+
+    #[test]
+    fn rates_are_counted_and_never_added_up() {
+        let plot = plot("rate", 8);
+        assert_eq!((plot.traces.len(), plot.omission().unwrap().as_str()), (4, "5 more not drawn"));
+        assert_eq!([0.2, 0.025].map(|value| plot.show_round(value)), ["20%", "2.5%"]);
+    }
+}

@@ -1,0 +1,103 @@
+//! One row of the grid.
+
+use ratatui::{
+    style::Style,
+    text::{Line, Span},
+};
+
+use super::{Content, Grid, Slot, gap};
+use crate::{
+    analysis::Trends,
+    export::sparkline::{self, Height},
+    model::{DateRange, Metric, Notice, PartialPeriod, Unit},
+    system::text,
+    tui::{
+        chart::bar,
+        result::viewport::Cursor,
+        theme::{BOLD, DIM, SELECTED, UNDERLINED},
+    },
+};
+
+/// A share's figure, and the space after it.
+const SHARE_FIGURE: usize = 7;
+
+impl Grid<'_> {
+    /// A row, or with `None` the totals.
+    pub(super) fn line(&self, row: Option<usize>, slots: &[Slot], cursor: Cursor) -> Line<'static> {
+        let is_current = self.has_cursor && row == Some(cursor.row);
+        let mut line = Line::from_iter([
+            Span::styled(if is_current { "›" } else { " " }, self.theme.accent),
+            Span::raw(row.map_or(' ', |row| self.mark(row)).to_string()),
+        ]);
+        for &Slot { content, width } in slots {
+            match content {
+                Content::Column(column) if is_current && self.focused && column == cursor.column => {
+                    line.push_span(self.cell(row, column, width).patch_style(SELECTED));
+                }
+                Content::Column(column) => line.push_span(self.cell(row, column, width)),
+                Content::Sparkline(trends) => line.extend(self.sparkline(trends, row, width)),
+                Content::Share => line.extend(self.share(row, width)),
+            }
+            line.push_span(gap());
+        }
+        line.style(match row {
+            Some(row) if self.listed.table.filled[row] => DIM,
+            Some(_) if !is_current => Style::new(),
+            _ => BOLD,
+        })
+    }
+
+    fn mark(&self, row: usize) -> char {
+        let table = self.listed.table;
+        let period = table
+            .axis()
+            .and_then(|(axis, grain)| Some(DateRange::period(grain, grain.parse(table.dimensions[axis].get(row))?)));
+        let is_provisional =
+            |notice: &Notice| matches!((notice, period), (Notice::Provisional(from), Some(days)) if days.end >= *from);
+        if table.is_partial(row) {
+            PartialPeriod::MARK
+        } else if table.filled[row] {
+            '○'
+        } else if table.notices.iter().any(is_provisional) {
+            '~'
+        } else {
+            ' '
+        }
+    }
+
+    fn cell(&self, row: Option<usize>, column: usize, width: usize) -> Span<'static> {
+        let table = self.listed.table;
+        let shown = row.map_or_else(|| table.show_total(column), |row| table.show(row, column));
+        let (shown, style) = match table.metric_at(column) {
+            Some(_) if shown.is_empty() => ("–", DIM),
+            Some(metric) => (shown.as_str(), self.style_of(metric, row)),
+            None => (shown.as_str(), Style::new()),
+        };
+        Span::styled(text::fit(shown, width, self.align(column)), style)
+    }
+
+    /// A change is coloured by whether it is good news.
+    fn style_of(&self, metric: &Metric, row: Option<usize>) -> Style {
+        self.theme.news(metric.is_good_news(row.map_or(metric.total, |row| metric.values[row])))
+    }
+
+    fn sparkline(&self, trends: &Trends, row: Option<usize>, width: usize) -> Vec<Span<'static>> {
+        let marks = sparkline::marks(&trends.points(&self.listed.answer.table, row, self.metric), width, Height::Apart);
+        let padding = Span::raw(" ".repeat(width - marks.len()));
+        let span = |(symbol, point): sparkline::Mark| {
+            let style = if point.filled { DIM } else { self.theme.accent }.not_bold();
+            Span::styled(symbol.to_string(), if point.provisional { style.patch(UNDERLINED) } else { style })
+        };
+        marks.into_iter().map(span).chain([padding]).collect()
+    }
+
+    fn share(&self, row: Option<usize>, width: usize) -> [Span<'static>; 2] {
+        let metric = &self.listed.table.metrics[self.metric];
+        let share = row.map(|row| metric.values[row] / metric.total).filter(|share| !share.is_nan());
+        let figure = share.map(|share| Unit::Fraction.show(share, None) + " ").unwrap_or_default();
+        [
+            Span::styled(format!("{figure:>SHARE_FIGURE$}"), DIM),
+            Span::styled(bar(share.unwrap_or(0.0), width - SHARE_FIGURE), self.theme.accent),
+        ]
+    }
+}
