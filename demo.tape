@@ -21,16 +21,18 @@ Sleep 2s
 
 # For Canada.
 Type "fcoun"
-Tab
+Sleep 1s
+Enter
+Wait+Screen /Canada +\d+ sessions/
 Type "can"
-Wait+Screen /Canada/
-Tab
 Sleep 1s
 Enter
 Wait+Screen /where country = Canada/
 
 # Against the previous period.
 Type "c"
+Sleep 1s
+Enter
 Wait+Screen /Change/
 Sleep 2s
 

@@ -31,8 +31,8 @@ pub use catalog::Catalog;
 pub use compare::{Compare, Facet};
 pub use field::{Field, Role, Rollup, Supply};
 pub use filter::{
-    Condition, Filter, Operator, Spot, Term, Test, Tree, escape, portable_regex, spell_name, spell_value, split_list,
-    spot_at_end,
+    Condition, Filter, Operator, Spot, Term, Test, Tree, ValueList, escape, portable_regex, spell_name, spell_value,
+    split_list, spot_at_end,
 };
 pub use formula::{Arithmetic, Formula, Step};
 pub use hierarchy::{Facts, Level, Node, Overlap, Path, Segment, Target};

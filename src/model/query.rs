@@ -82,9 +82,16 @@ impl Query {
 
     /// Puts another field in a column's place, wherever the query names the column.
     pub fn rename(&mut self, from: &str, to: &str) {
-        let sorted = self.sort.iter_mut().map(|sort| &mut sort.field);
-        let names = self.dimensions.iter_mut().chain(&mut self.metrics).chain(&mut self.pivot).chain(sorted);
-        names.filter(|name| *name == from).for_each(|name| to.clone_into(name));
+        let names = self.dimensions.iter_mut().chain(&mut self.metrics).chain(&mut self.pivot);
+        for name in names.filter(|name| *name == from) {
+            to.clone_into(name);
+        }
+        for sort in &mut self.sort {
+            let ending = sort.field.strip_prefix(from).filter(|end| Facet::ALL.iter().any(|own| own.suffix() == *end));
+            if let Some(ending) = ending {
+                sort.field = format!("{to}{ending}");
+            }
+        }
     }
 
     /// Takes a column out, with the ordering and the pivot that depend on it.

@@ -262,6 +262,14 @@ impl Table {
         }
     }
 
+    /// Whether a cell is a change that has no percentage, because there was nothing before.
+    pub fn is_new(&self, row: usize, column: usize) -> bool {
+        let value = |back: usize| self.metric_at(column.checked_sub(back)?).map(|metric| metric.values[row]);
+        self.metric_at(column).is_some_and(|metric| metric.facet == Facet::Change && metric.values[row].is_nan())
+            && value(1) == Some(0.0)
+            && value(2).is_some_and(|now| now > 0.0)
+    }
+
     pub fn is_sampled(&self) -> bool {
         self.notices.iter().any(|notice| matches!(notice, Notice::Sampled(_)))
     }

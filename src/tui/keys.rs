@@ -73,18 +73,14 @@ impl fmt::Display for Key {
     }
 }
 
-/// The keys in force: the defaults, with the user's in place of those that they rebind.
+/// The keys in force: the user's own, and then the defaults that those leave free. So a key that a later release
+/// adds never takes one of theirs.
 #[derive(Clone, Debug)]
 pub struct Keymap(Vec<(Key, Command)>);
 
 impl Keymap {
     pub fn new(config: &Config) -> Result<Self> {
-        let defaults = COMMANDS.iter().filter(|spec| !config.keys.contains_key(spec.name));
-        let mut map = Self(
-            defaults
-                .flat_map(|spec| spec.keys.split(' ').filter_map(Key::parse).map(|key| (key, spec.command)))
-                .collect(),
-        );
+        let mut map = Self(Vec::new());
         for (name, keys) in &config.keys {
             let spec = COMMANDS.iter().find(|spec| spec.name == name.get_ref()).ok_or_else(|| {
                 let advice = text::suggest(
@@ -107,6 +103,13 @@ impl Keymap {
                         .advise(format!("Give `{other}` another key, or [].")));
                 }
                 map.0.push((key, spec.command));
+            }
+        }
+        for spec in COMMANDS.iter().filter(|spec| !config.keys.contains_key(spec.name)) {
+            for key in spec.keys.split(' ').filter_map(Key::parse) {
+                if map.command(key).is_none() {
+                    map.0.push((key, spec.command));
+                }
             }
         }
         Ok(map)
@@ -154,9 +157,16 @@ mod tests {
             [Some(Command::Export), Some(Command::Quit), None]
         );
         assert_eq!(
-            keymap("[keys]\n\nexport = ['m']").unwrap_err().cause,
-            "config.toml, line 3: `m` is bound to both `export` and `metrics`"
+            keymap("[keys]\nexport = ['m']\nmetrics = ['m']").unwrap_err().cause,
+            "config.toml, line 3: `m` is bound to both `metrics` and `export`"
         );
+    }
+
+    #[test]
+    fn a_users_key_wins_over_a_default() {
+        let own = keymap("[keys]\nquit = 'E'").unwrap();
+        assert_eq!(own.command(Key::parse("E").unwrap()), Some(Command::Quit));
+        assert_eq!(own.key(Command::ExportSeen), ":export_seen");
     }
 
     #[test]

@@ -25,7 +25,8 @@ pub enum Found {
     Nodes(Result<Vec<Node>>),
     Values {
         dimension: String,
-        values: Vec<String>,
+        /// With their sizes.
+        values: Result<Table>,
     },
 }
 

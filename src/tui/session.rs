@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::{
     engine::{Engine, Selection, Subject},
     error::{Error, Result},
-    model::{DateRange, Grain, Notice, Query, RangeSpec},
+    model::{DateRange, Facet, Field, Grain, Notice, Query, RangeSpec},
     source::{Abilities, Hierarchy, file::Opening},
 };
 
@@ -183,9 +183,20 @@ impl Session {
         self.engine.range(self.subject()?, spec).ok()
     }
 
-    /// What the query pane and the pickers call a field.
+    pub fn field(&self, name: &str) -> Option<&Arc<Field>> {
+        self.subject()?.catalog.find(name)
+    }
+
+    /// What the query pane and the pickers call a field, or a column that a comparison makes of one.
     pub fn label_of(&self, name: &str) -> String {
-        self.subject().and_then(|subject| subject.catalog.find(name)).map_or(name, |field| &field.label).to_owned()
+        let own = |name| self.field(name).map_or(name, |field| &field.label).to_owned();
+        match Facet::split(name) {
+            _ if self.field(name).is_some() || self.query().compare.is_none() => own(name),
+            (metric, Facet::Value) => own(metric),
+            (metric, Facet::Previous) => own(metric) + ", previous",
+            (metric, Facet::Change) => own(metric) + ", change",
+            (metric, Facet::Delta) => own(metric) + ", difference",
+        }
     }
 
     pub fn axis(&self) -> Option<Axis<'_>> {

@@ -2,7 +2,7 @@
 
 use ratatui::{
     Frame,
-    layout::Rect,
+    layout::{Position, Rect},
     text::{Line, Span},
     widgets::Clear,
 };
@@ -11,6 +11,7 @@ use super::{
     commands::Command,
     paint::{lines, wrap},
     scene::Scene,
+    spots::Spots,
     theme::{BOLD, SELECTED},
 };
 use crate::{
@@ -30,9 +31,11 @@ pub const ASKING: [Hint; 6] = [
     (Command::Dimensions, "dimensions"),
     (Command::Filter, "filter"),
     (Command::Time, "time"),
-    (Command::Compare, "compare"),
+    (Command::CompareWith, "compare"),
     (Command::Export, "export"),
 ];
+
+const HELP: Hint = (Command::Help, "help");
 
 /// `answer` is the one to the current question, if that has come.
 pub fn draw_header(frame: &mut Frame, area: Rect, answer: Option<&Answer>, scene: &Scene) {
@@ -65,6 +68,7 @@ pub struct Status {
     /// A word to the user, until the next key.
     flash: Option<Result<String>>,
     ticks: usize,
+    spots: Spots<Command>,
 }
 
 impl Status {
@@ -91,7 +95,8 @@ impl Status {
     }
 
     /// `hints` has the most useful first, and as many are shown as fit.
-    pub fn draw(&self, frame: &mut Frame, area: Rect, hints: &[Hint], scene: &Scene) {
+    pub fn draw(&mut self, frame: &mut Frame, area: Rect, hints: &[Hint], scene: &Scene) {
+        self.spots = Spots::default();
         if let Some(flash) = &self.flash {
             return draw_flash(frame, area, flash, scene);
         }
@@ -103,7 +108,17 @@ impl Status {
             room = room.saturating_sub(status.width());
             frame.render_widget(status.right_aligned(), area);
         }
-        frame.render_widget(hint_line(hints, room, scene), area);
+        let mut line = Line::default();
+        for (command, hint) in fitting(hints, room, scene) {
+            self.spots.add_within(area, line.width(), hint.width(), command);
+            line.extend(hint);
+        }
+        frame.render_widget(line, area);
+    }
+
+    /// The command of the hint at a position.
+    pub fn hint_at(&self, at: Position) -> Option<Command> {
+        self.spots.at(at)
     }
 }
 
@@ -120,19 +135,16 @@ fn draw_flash(frame: &mut Frame, area: Rect, flash: &Result<String>, scene: &Sce
     lines(frame, area, wrapped.into_iter().map(|line| Line::styled(format!(" {line}"), style.patch(BOLD))));
 }
 
-fn hint_line(hints: &[Hint], room: usize, scene: &Scene) -> Line<'static> {
-    let hint = |&(command, word): &Hint| {
+/// As many hints as fit, and then the one for help.
+fn fitting(hints: &[Hint], room: usize, scene: &Scene) -> Vec<(Command, Line<'static>)> {
+    let spelled = |&(command, word): &Hint| {
         let key = Span::styled(format!(" {}", scene.key(command)), scene.theme.accent.patch(BOLD));
-        Line::from_iter([key, Span::raw(format!(" {word} "))])
+        (command, Line::from_iter([key, Span::raw(format!(" {word} "))]))
     };
-    let help = hint(&(Command::Help, "help"));
-    let mut line = Line::default();
-    for hint in hints.iter().map(hint) {
-        if line.width() + hint.width() + help.width() > room {
-            break;
-        }
-        line.extend(hint);
-    }
-    line.extend(help);
-    line
+    let mut used = spelled(&HELP).1.width();
+    let fits = |(_, hint): &(Command, Line)| {
+        used += hint.width();
+        used <= room
+    };
+    hints.iter().map(spelled).take_while(fits).chain([spelled(&HELP)]).collect()
 }

@@ -45,7 +45,11 @@ impl Scale {
         };
         let finest = if unit == Unit::Count && span >= 1.0 { 1.0 } else { 0.0 };
         let least = (span * closest.min(lines) as f64 / lines as f64).max(finest);
-        let candidates: Vec<Self> = round_steps(least, unit).filter_map(with_step).take(3).collect();
+        let mut candidates: Vec<Self> = round_steps(least, unit).filter_map(with_step).take(3).collect();
+        let has_enough_ticks = |scale: &Self| scale.ticks().count() > 2;
+        if candidates.iter().any(has_enough_ticks) {
+            candidates.retain(has_enough_ticks);
+        }
         let filled = |scale: &&Self| span / scale.per_line() / lines as f64;
         let fullest = || candidates.iter().rev().max_by(|a, b| filled(a).total_cmp(&filled(b)));
         let chosen = candidates.iter().find(|scale| filled(scale) >= WELL_FILLED).or_else(fullest);

@@ -18,7 +18,7 @@ impl<F> Condition<F> {
     }
 
     /// What holds where this does not.
-    pub(super) fn negated(self) -> Self {
+    pub fn negated(self) -> Self {
         match self {
             Self::Leaf(term) => Self::Leaf(Term { operator: term.operator.opposite(), ..term }),
             Self::All(parts) => Self::Any(parts.into_iter().map(Self::negated).collect()),
@@ -97,6 +97,14 @@ impl<F> Filter<F> {
         self.settle();
     }
 
+    /// Puts conditions in the place of the one at `index`, or else after the last. It is readable from then on.
+    pub fn put(&mut self, index: Option<usize>, conditions: impl IntoIterator<Item = Condition<F>>) {
+        let end = self.conditions.len();
+        self.conditions.splice(index.map_or(end..end, |index| index..index + 1), conditions);
+        self.grammar = Grammar::Readable;
+        self.settle();
+    }
+
     /// Once it is changed, the text that it came from no longer stands for it.
     fn settle(&mut self) {
         if self.is_empty() {
@@ -128,6 +136,11 @@ impl<F: Clone + PartialEq> Filter<F> {
         self.conditions.extend(other.conditions);
         self.settle();
         self
+    }
+
+    /// The condition at `index`, by itself.
+    pub fn alone(&self, index: usize) -> Self {
+        self.only(|own| *own == self.conditions[index])
     }
 
     /// The conditions that `keep` accepts.

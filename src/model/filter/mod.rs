@@ -6,6 +6,7 @@ mod bind;
 mod calendar;
 mod classic;
 mod conditions;
+mod list;
 mod readable;
 mod spell;
 mod term;
@@ -15,6 +16,7 @@ mod written;
 pub use self::{
     classic::{escape, split_list},
     conditions::{Condition, Filter},
+    list::ValueList,
     readable::{Spot, spot_at_end},
     spell::{spell_name, spell_value},
     term::{Operator, Term, Test, portable_regex},

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     engine::Tiling,
-    model::{Node, Query, RangeSpec, Sort},
+    model::{Facet, Node, Query, RangeSpec, Sort},
     system::job::{Freshness, blocking},
     tui::{
         memory::Visit,
@@ -56,6 +56,16 @@ impl App {
         self.unfold(&Node::default());
         let is_offline = self.scene.tasks.freshness() == Freshness::Offline;
         self.run(if is_offline { Freshness::Offline } else { Freshness::Refresh }, POLL_EVERY);
+    }
+
+    /// What a property first shows, over the same range.
+    pub(super) fn start_afresh(&mut self) {
+        let session = &self.scene.session;
+        let opening = if session.holds_tables() { Query::default() } else { Query::sessions_by_day() };
+        let query = Query { range: session.query().range, ..opening };
+        self.board = None;
+        self.result.want_view(None);
+        self.ask(Question { selection: session.selection().cloned(), query, ..Question::default() });
     }
 
     pub(super) fn undo(&mut self) {
@@ -124,7 +134,10 @@ impl App {
         // A grain that follows the range is headed by another name than the query has for it.
         let dimension = answer.query.dimensions.iter().position(|name| *name == key.field);
         let field = dimension.and_then(|n| session.query().dimensions.get(n)).unwrap_or(&key.field).clone();
-        let query = session.edited(|query| query.sort = vec![Sort { field, descending: key.descending }]);
+        let query = session.edited(|query| {
+            query.delta |= answer.query.delta && Facet::split(&field).1 == Facet::Delta;
+            query.sort = vec![Sort { field, descending: key.descending }];
+        });
         let keys = [key];
         if self.result.current().is_none() || self.scene.tasks.is_running(&Slot::Result) || !answer.can_sort(&keys) {
             return self.ask_query(query);
@@ -187,6 +200,8 @@ impl App {
             // The source counts something else where it cannot count users.
             query.metrics.clear();
         }
+        // The screen always has the difference. `delta` says whether the exported rows have it too.
+        query.delta |= query.compare.is_some() && query.pivot.is_none();
         self.result.outdate();
         let asked = Asked { engine: self.scene.session.asked_engine(), selection, query, caveat };
         self.scene.tasks.start(Slot::Result, |job, post| async move {

@@ -4,7 +4,7 @@ use super::{App, work};
 use crate::{
     model::Field,
     tui::{
-        dialog::{Choice, Lookup, fields},
+        dialog::{Choice, Lookup, fields, filter, values},
         reply::{Found, Reply},
         tasks::Slot,
     },
@@ -24,6 +24,15 @@ impl App {
             Choice::Perform(command) => self.perform(command),
             Choice::Query(query) => self.ask_query(*query),
             Choice::ToggleField(field) => self.toggle_field(&field),
+            Choice::ReplaceField { earlier, field } => {
+                self.scene.memory.use_field(&field.id);
+                self.edit(|query| fields::replace(query, &earlier, &field));
+            }
+            Choice::PickValues(field) => self.dialogs.open(values::picker(field)),
+            Choice::EditCondition(index) => self.dialogs.open(filter::condition(index, &self.scene.session)),
+            Choice::ChangeList { field, change } => {
+                self.ask_query(values::changed(&field, &change, &self.scene.session))
+            }
             Choice::Node(node) => self.choose_node(&node),
             Choice::Row { sought, row } => self.result.go_to_found(sought, row),
             Choice::Visit(visit) => self.recall(*visit),
@@ -74,7 +83,7 @@ impl App {
             }),
             (Lookup::Values(dimension), Some(subject)) => {
                 tasks.start(Slot::Values(dimension.clone()), |job, _| async move {
-                    let values = engine.values(&subject, &query, &dimension, &job).await.unwrap_or_default();
+                    let values = engine.values(&subject, &query, &dimension, &job).await;
                     Reply::Found(Found::Values { dimension, values })
                 })
             }

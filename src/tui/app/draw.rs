@@ -37,8 +37,9 @@ impl App {
             Some(board) => board.draw(frame, self.panes.place(Pane::Result), scene),
             None => self.result.draw(frame, self.panes.place(Pane::Result), !self.tree.is_empty(), scene),
         }
-        self.status.draw(frame, footer, &self.hints(), scene);
-        self.dialogs.draw(frame, body, &scene.theme);
+        let hints = self.hints();
+        self.status.draw(frame, footer, &hints, scene);
+        self.dialogs.draw(frame, body, scene);
         if self.setup.config.ascii {
             keep_to_ascii(frame);
         }

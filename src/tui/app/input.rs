@@ -1,6 +1,6 @@
 //! From a message to the command that it means, and from a command to the component that it is for.
 
-use crossterm::event::{Event, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
 use super::{App, work};
@@ -32,12 +32,22 @@ impl App {
                 Some(reply) => self.receive(reply),
                 None => return,
             },
-            Message::Input(Event::Key(key)) if key.kind != KeyEventKind::Release => self.press(key),
+            Message::Input(Event::Key(key)) if key.kind == KeyEventKind::Release => return,
+            Message::Input(Event::Key(key)) if self.dialogs.holds_back(key) => return self.held_keys.push_back(key),
+            Message::Input(Event::Key(key)) => {
+                // Any that are still held were meant for the dialog that this key closes.
+                self.held_keys.clear();
+                self.press(key);
+            }
             Message::Input(Event::Paste(text)) => self.dialogs.paste(&text),
-            Message::Input(Event::Mouse(mouse)) if self.dialogs.is_empty() => self.point(mouse),
+            Message::Input(Event::Mouse(mouse)) => self.point(mouse),
             Message::Input(_) => return,
         }
         self.refresh_dialog();
+        while let Some(key) = self.held_keys.pop_front_if(|key| !self.dialogs.holds_back(*key)) {
+            self.press(key);
+            self.refresh_dialog();
+        }
     }
 
     fn press(&mut self, key: KeyEvent) {
@@ -55,18 +65,42 @@ impl App {
 
     fn point(&mut self, mouse: MouseEvent) {
         let at = Position::new(mouse.column, mouse.row);
-        let Some(pane) = self.panes.at(at) else { return };
-        let command = match (mouse.kind, pane) {
-            (MouseEventKind::ScrollUp, _) => Some(Command::Up),
-            (MouseEventKind::ScrollDown, _) => Some(Command::Down),
-            (MouseEventKind::Down(MouseButton::Left), Pane::Tree) => self.tree.point_at(at).then_some(Command::Open),
-            (MouseEventKind::Down(MouseButton::Left), _) => match &mut self.board {
-                Some(board) => board.point_at(at),
-                None => self.result.point_at(at),
-            },
-            _ => return,
+        match mouse.kind {
+            MouseEventKind::Down(MouseButton::Left) => self.click(at),
+            MouseEventKind::ScrollUp => self.scroll(at, KeyCode::Up, Command::Up),
+            MouseEventKind::ScrollDown => self.scroll(at, KeyCode::Down, Command::Down),
+            _ => {}
+        }
+    }
+
+    /// A dialog takes the wheel as `arrow`, and a pane as `command`.
+    fn scroll(&mut self, at: Position, arrow: KeyCode, command: Command) {
+        if !self.dialogs.is_empty() {
+            self.press(arrow.into());
+        } else if let Some(pane) = self.panes.at(at) {
+            self.panes.focus_on(pane);
+            self.perform(command);
+        }
+    }
+
+    fn click(&mut self, at: Position) {
+        self.status.clear();
+        if !self.dialogs.is_empty() {
+            if let Some(choice) = self.dialogs.point_at(at, &self.scene) {
+                self.grant(choice);
+            }
+            return;
+        }
+        let pane = self.panes.at(at);
+        let command = match (pane, &mut self.board) {
+            (None, _) => self.status.hint_at(at),
+            (Some(Pane::Tree), _) => self.tree.point_at(at).then_some(Command::Open),
+            (Some(Pane::Query), None) => self.query_bar.point_at(at),
+            (Some(Pane::Query), Some(_)) => None,
+            (Some(Pane::Result), Some(board)) => board.point_at(at),
+            (Some(Pane::Result), None) => self.result.point_at(at),
         };
-        self.panes.focus_on(pane);
+        self.panes.focus_on(pane.unwrap_or(self.panes.focus()));
         if let Some(command) = command {
             self.perform(command);
         }
@@ -121,6 +155,7 @@ impl App {
         self.heed(response, |app, wish| match wish {
             result::Wish::Sort(key) => app.sort(key),
             result::Wish::Drill(drill) => app.drill(*drill),
+            result::Wish::Ask(query) => app.ask_query(*query),
             result::Wish::Copy(text) => app.copy(text),
             result::Wish::Remember => app.remember(),
         })
@@ -157,7 +192,14 @@ impl App {
         match command {
             Command::Metrics => self.dialogs.open(dialog::fields::metrics()),
             Command::Dimensions => self.dialogs.open(dialog::fields::dimensions(None)),
-            Command::Filter => self.dialogs.open(dialog::filter::editor(session)),
+            Command::Replace => {
+                match self.result.field_at_cursor(session.query()).or(session.query().metrics.first()) {
+                    Some(earlier) => self.dialogs.open(dialog::fields::replacement(earlier, session)),
+                    None => self.dialogs.open(dialog::fields::metrics()),
+                }
+            }
+            Command::NewQuery => self.start_afresh(),
+            Command::Filter => self.dialogs.open(dialog::filter::adder()),
             Command::Time => self.dialogs.open(dialog::time::range()),
             Command::CompareWith => self.dialogs.open(dialog::time::comparison()),
             Command::Calculate => self.dialogs.open(dialog::calc::editor(None)),
@@ -181,7 +223,7 @@ impl App {
             Command::Live => self.toggle_live(),
             Command::Cancel => self.cancel(),
 
-            Command::Export => self.offer_to_export(),
+            Command::Export | Command::ExportSeen => self.offer_to_export(),
             Command::CopyQuery if self.board.is_none() => self.copy_query(),
             Command::Reports => self.offer_reports("Reports", |report| Errand::Open { report, page: None }),
             Command::Save => self.offer_to_save(),

@@ -16,8 +16,9 @@ mod sources;
 mod tests;
 mod work;
 
-use std::path::PathBuf;
+use std::{collections::VecDeque, path::PathBuf};
 
+use crossterm::event::KeyEvent;
 use tokio::sync::mpsc::UnboundedSender;
 
 use super::{
@@ -52,6 +53,8 @@ pub struct App {
     waiting_exports: Vec<PathBuf>,
     /// Takes a pasted address to the sign-in that is under way.
     redirects: Option<UnboundedSender<String>>,
+    /// Typed ahead of a list that is still being fetched.
+    held_keys: VecDeque<KeyEvent>,
     requests: Vec<Request>,
 }
 
@@ -79,6 +82,7 @@ impl App {
             status: Status::default(),
             waiting_exports: Vec::new(),
             redirects: None,
+            held_keys: VecDeque::new(),
             requests: Vec::new(),
         };
         app.begin(start)?;

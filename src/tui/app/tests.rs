@@ -118,14 +118,17 @@ fn screens() {
         ("picker", &["d", "week"]),
         ("filter_completing", &["f", "country", "tab", "ca"]),
         ("filter_at_fault", &["f", "Views>3;contry==x"]),
-        ("compared", &["t", "2025-03-04..2025-03-06", "enter", "c"]),
+        ("compared", &["t", "2025-03-04..2025-03-06", "enter", "c", "enter"]),
         ("empty", &["f", "Country==Mars", "enter"]),
-        ("failed", &["=", "x=nothing*2", "enter"]),
+        ("formula_at_fault", &["=", "x=nothing*2", "enter"]),
+        ("values", &["f", "sou", "enter", "goo", "tab", "backspace", "backspace", "backspace"]),
+        ("help_searched", &["?", "/", "column"]),
         ("tree", &["1"]),
         ("help", &["?"]),
     ] {
         insta::assert_snapshot!(name, Explorer::on(TRAFFIC).press(keys).screen());
     }
+    insta::assert_snapshot!("failed", Explorer::on("Page,Views\n/,3\n").press(&["C"]).screen());
     insta::assert_snapshot!("loading", Explorer::unsettled(TRAFFIC).screen());
     insta::assert_snapshot!("narrow", Explorer::on(TRAFFIC).buffer(40, 10).backend());
 }
@@ -143,7 +146,7 @@ fn filled_rows_and_outdated_results_are_dimmed() {
 fn more_views_are_good_news_and_more_bounces_are_not() {
     let colour_of_a_rise = |metric: &str| {
         let mut explorer = Explorer::on(&format!("Date,{metric}\n2025-03-01,1\n2025-03-02,2\n"));
-        let screen = explorer.press(&["t", "2025-03-02..2025-03-02", "enter", "c"]).buffer(80, 24);
+        let screen = explorer.press(&["t", "2025-03-02..2025-03-02", "enter", "C"]).buffer(80, 24);
         screen.backend().buffer().content.iter().find(|cell| cell.symbol() == "▲").unwrap().fg
     };
     let headings = ["Views", "Bounces", "Taux de rebond", "Absprungrate", "Widgets"];
@@ -228,7 +231,12 @@ fn any_commands_at_any_size_leave_data_unable_to_drive_the_terminal() {
     let stays = |command: &Command| {
         !matches!(
             command,
-            Command::Export | Command::ManageReports | Command::Palette | Command::Source | Command::SignIn
+            Command::Export
+                | Command::ExportSeen
+                | Command::ManageReports
+                | Command::Palette
+                | Command::Source
+                | Command::SignIn
         )
     };
     let commands: Vec<Command> = COMMANDS.iter().map(|spec| spec.command).filter(stays).collect();

@@ -138,6 +138,9 @@ impl Board {
             Command::Back | Command::Cancel => return Response::Wants(Wish::Close),
             Command::Export
             | Command::Filter
+            | Command::Replace
+            | Command::Keep
+            | Command::Exclude
             | Command::Pivot
             | Command::Calculate
             | Command::Segment

@@ -8,8 +8,9 @@ use super::{
     prompt::Prompt,
 };
 use crate::{
-    model::{Calc, Field, Formula},
-    tui::scene::Scene,
+    model::{Calc, Field, Formula, Query, SyntaxError},
+    system::text::same_name,
+    tui::{scene::Scene, session::Session},
 };
 
 const MOST_COMPLETIONS: usize = 100;
@@ -17,6 +18,7 @@ const MOST_COMPLETIONS: usize = 100;
 /// Adds a calculated metric, or replaces `earlier`.
 pub fn editor(earlier: Option<&Calc>) -> Prompt {
     let earlier_name = earlier.map(|calc| calc.name.clone());
+    let editing = earlier_name.clone();
     let submit = move |typed: &str, scene: &Scene| {
         let Ok(calc) = typed.parse::<Calc>() else { return Choice::Nothing };
         let replaced = earlier_name.clone().unwrap_or_else(|| calc.name.clone());
@@ -27,7 +29,7 @@ pub fn editor(earlier: Option<&Calc>) -> Prompt {
         query.into()
     };
     Prompt::text("Calculated metric", "name=formula, with + - * / and ( ) · Tab completes", submit)
-        .assisted(assist)
+        .assisted(move |typed: &str, scene: &Scene| assist(typed, editing.as_deref(), scene))
         .holding(earlier.map(Calc::to_string).unwrap_or_default())
 }
 
@@ -36,7 +38,7 @@ fn is_plain(character: char) -> bool {
     character.is_alphanumeric() || matches!(character, '_' | ':')
 }
 
-fn assist(typed: &str, scene: &Scene) -> Offer {
+fn assist(typed: &str, editing: Option<&str>, scene: &Scene) -> Offer {
     let Some((name, formula)) = typed.split_once('=').filter(|(name, _)| !name.trim().is_empty()) else {
         return Offer::fault("Start with a name and =");
     };
@@ -48,9 +50,31 @@ fn assist(typed: &str, scene: &Scene) -> Offer {
         Item::completion(id, text).detail(&field.label)
     };
     let metrics = fields.into_iter().flatten().filter(|field| field.is_metric());
-    let fault = Formula::parse(formula).err();
+    let place = |error: SyntaxError| Fault { at: Some(name.len() + 1 + error.at), message: error.message };
+    let in_formula = || check(formula, editing.unwrap_or(name.trim()), &scene.session).err().map(place);
     Offer {
-        fault: fault.map(|error| Fault { at: Some(name.len() + 1 + error.at), message: error.message }),
+        fault: taken(name.trim(), &scene.session).or_else(in_formula),
         ..metrics.take(MOST_COMPLETIONS).map(item).collect()
     }
+}
+
+fn taken(name: &str, session: &Session) -> Option<Fault> {
+    let Query { metrics, dimensions, .. } = session.query();
+    let is_taken = metrics.iter().chain(dimensions).any(|own| own == name);
+    is_taken.then(|| Fault { at: Some(0), message: format!("There is a column `{name}` already; choose another name") })
+}
+
+/// A formula can use the catalog's metrics, and the calculated ones that come before the one called `own`.
+fn check(formula: &str, own: &str, session: &Session) -> Result<(), SyntaxError> {
+    let parsed = Formula::parse(formula)?;
+    let Some(subject) = session.subject() else { return Ok(()) };
+    let earlier = || session.query().calc.iter().take_while(|calc| calc.name != own);
+    for name in parsed.metrics().filter(|name| !earlier().any(|calc| same_name(&calc.name, name))) {
+        let fault = |message: String| SyntaxError::new(formula.find(name).unwrap_or(0), message);
+        let (field, _) = subject.catalog.resolve(name).map_err(|error| fault(error.in_full()))?;
+        if !field.is_metric() {
+            return Err(fault(format!("`{name}` is a dimension, and a formula takes metrics")));
+        }
+    }
+    Ok(())
 }

@@ -17,6 +17,19 @@ pub enum Choice {
     Query(Box<Query>),
     /// Add the field to the query, or take it out.
     ToggleField(Arc<Field>),
+    /// Put the field in the place of the column with this name.
+    ReplaceField {
+        earlier: String,
+        field: Arc<Field>,
+    },
+    /// Offer the values of this dimension, to filter by.
+    PickValues(Arc<Field>),
+    ChangeList {
+        field: Arc<Field>,
+        change: ListChange,
+    },
+    /// Edit the filter's condition at this index.
+    EditCondition(usize),
     Node(Node),
     /// Put the result's cursor on a row, having looked for this text.
     Row {
@@ -49,6 +62,14 @@ impl From<Errand> for Choice {
     fn from(errand: Errand) -> Self {
         Self::Library(Box::new(errand))
     }
+}
+
+/// A change to the filter's list of one dimension's values.
+#[derive(Clone, Debug)]
+pub enum ListChange {
+    Toggle(String),
+    /// From keeping the values to leaving them out, or back.
+    Invert,
 }
 
 /// Whether the user has agreed to lose what is there.

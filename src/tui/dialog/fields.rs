@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     model::{Catalog, Field, Query},
-    tui::{reply::Found, scene::Scene},
+    tui::{reply::Found, scene::Scene, session::Session},
 };
 
 pub fn metrics() -> Prompt {
@@ -21,8 +21,16 @@ pub fn dimensions(first: Option<&'static str>) -> Prompt {
     Prompt::search("Dimensions", Picker { first, ..Picker::default() }).toggling()
 }
 
+/// Another field for the place of the column `earlier`.
+pub fn replacement(earlier: &str, session: &Session) -> Prompt {
+    let of_metrics = !session.query().dimensions.iter().any(|name| name == earlier);
+    let picker = Picker { of_metrics, replaces: Some(earlier.to_owned()), ..Picker::default() };
+    Prompt::search(format!("Instead of {}", session.label_of(earlier)), picker)
+}
+
 #[derive(Default)]
 struct Picker {
+    replaces: Option<String>,
     of_metrics: bool,
     first: Option<&'static str>,
     /// The query that `clashes` are about, or are being looked up for.
@@ -48,7 +56,8 @@ impl Offerer for Picker {
     fn offer(&mut self, typed: &str, scene: &Scene) -> Offer {
         let Some(subject) = scene.session.subject() else { return without_catalog(scene) };
         let query = scene.session.query();
-        if self.checked.as_ref() != Some(query) {
+        // A field may clash with just the one that it would replace.
+        if self.replaces.is_none() && self.checked.as_ref() != Some(query) {
             self.checked = Some(query.clone());
             self.clashes.clear();
             return Offer::after(Choice::LookUp(Lookup::Clashes));
@@ -63,6 +72,9 @@ impl Offerer for Picker {
             fields.sort_by_key(|field| leading.iter().position(|id| *id == field.id).unwrap_or(usize::MAX));
         }
         let in_use = ids(chosen.iter().map(String::as_str), catalog);
+        if self.replaces.is_some() {
+            fields.retain(|field| !in_use.contains(&field.id.as_str()));
+        }
         fields.into_iter().map(|field| self.item(field).ticked(in_use.contains(&field.id.as_str()))).collect()
     }
 
@@ -75,7 +87,11 @@ impl Offerer for Picker {
 
 impl Picker {
     fn item(&self, field: &Arc<Field>) -> Item {
-        let item = Item::new(&field.label, Choice::ToggleField(field.clone()))
+        let choice = match self.replaces.clone() {
+            Some(earlier) => Choice::ReplaceField { earlier, field: field.clone() },
+            None => Choice::ToggleField(field.clone()),
+        };
+        let item = Item::new(&field.label, choice)
             .detail(if field.id == field.label { "" } else { &field.id })
             .about(field.caution.as_ref().unwrap_or(&field.description));
         if self.clashes.contains(&field.id) { item.warning("incompatible") } else { item.tag(&field.category) }
@@ -93,4 +109,13 @@ pub fn toggle(query: &mut Query, field: &Field, catalog: &Catalog) {
             query.fixed_grain |= field.time().is_some() && field.id != "date";
         }
     }
+}
+
+pub fn replace(query: &mut Query, earlier: &str, field: &Field) {
+    if query.pivot.is_some() {
+        // The columns get other headings.
+        query.sort.clear();
+    }
+    query.rename(earlier, &field.id);
+    query.fixed_grain |= field.time().is_some() && field.id != "date";
 }

@@ -13,7 +13,8 @@ use crate::tui::{
 
 pub fn palette(keymap: &Keymap) -> Prompt {
     let item = |spec: &Spec| {
-        Item::new(spec.label, Choice::Perform(spec.command)).tag(keymap.keys(spec.command).next().unwrap_or_default())
+        let key = keymap.keys(spec.command).next().unwrap_or_default();
+        Item::new(spec.label, Choice::Perform(spec.command)).detail(spec.name).tag(key)
     };
     Prompt::menu("Commands", COMMANDS.iter().filter(|spec| spec.group != "Move").map(item))
 }

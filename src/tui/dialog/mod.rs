@@ -4,6 +4,7 @@
 
 pub mod calc;
 mod choice;
+mod completion;
 pub mod fields;
 pub mod files;
 pub mod filter;
@@ -18,6 +19,7 @@ pub mod sources;
 pub mod split;
 mod stack;
 pub mod time;
+pub mod values;
 
 pub use self::{
     choice::{Choice, Consent, Errand, Lookup, Saving},

@@ -8,15 +8,10 @@ use nucleo_matcher::{
 };
 
 use super::choice::Choice;
-use crate::tui::{reply::Found, scene::Scene};
-
-/// What picking an item does.
-#[derive(Clone)]
-pub enum Effect {
-    Choose(Choice),
-    /// Replaces the typed text.
-    Complete(String),
-}
+use crate::{
+    system::text::same_name,
+    tui::{reply::Found, scene::Scene},
+};
 
 /// One line of a prompt's list.
 #[derive(Clone)]
@@ -30,11 +25,14 @@ pub struct Item {
     pub(super) about: String,
     pub(super) ticked: bool,
     pub(super) warns: bool,
-    pub(super) effect: Effect,
+    /// What `Enter` does. Without it, `Enter` completes.
+    pub(super) choice: Option<Choice>,
+    /// What `Tab` puts in the place of the typed text.
+    pub(super) completion: Option<String>,
 }
 
 impl Item {
-    fn with_effect(label: impl Into<String>, effect: Effect) -> Self {
+    fn inert(label: impl Into<String>) -> Self {
         Self {
             label: label.into(),
             detail: String::new(),
@@ -42,16 +40,17 @@ impl Item {
             about: String::new(),
             ticked: false,
             warns: false,
-            effect,
+            choice: None,
+            completion: None,
         }
     }
 
     pub fn new(label: impl Into<String>, choice: impl Into<Choice>) -> Self {
-        Self::with_effect(label, Effect::Choose(choice.into()))
+        Self { choice: Some(choice.into()), ..Self::inert(label) }
     }
 
     pub fn completion(label: impl Into<String>, text: String) -> Self {
-        Self::with_effect(label, Effect::Complete(text))
+        Self { completion: Some(text), ..Self::inert(label) }
     }
 
     pub fn detail(self, detail: impl Into<String>) -> Self {
@@ -95,6 +94,13 @@ pub fn fuzzy<T>(typed: &str, things: impl IntoIterator<Item = T>, text: impl Fn(
     scored.into_iter().map(|(_, thing)| thing).collect()
 }
 
+/// Like [`fuzzy`]. An item whose very name is typed comes first.
+pub fn matching(typed: &str, items: impl IntoIterator<Item = Item>) -> Vec<Item> {
+    let mut found = fuzzy(typed, items, Item::words);
+    found.sort_by_key(|item| typed.is_empty() || !(same_name(&item.label, typed) || same_name(&item.detail, typed)));
+    found
+}
+
 /// What is wrong with the typed text.
 pub struct Fault {
     /// At which byte, if that is known.
@@ -111,6 +117,10 @@ pub struct Offer {
     /// What is to be done at once, while the dialog stays open. The offer is made again after that, so an [`Offerer`]
     /// must want each thing only once.
     pub wants: Option<Choice>,
+    /// Whether `Enter` takes the first item, though the prompt could take the text itself.
+    pub is_menu: bool,
+    /// What `Ctrl-X` does, while the dialog stays open.
+    pub alternative: Option<Choice>,
 }
 
 impl FromIterator<Item> for Offer {

@@ -2,8 +2,8 @@
 
 use super::{
     choice::Choice,
-    filter::{Completer, finished},
-    offer::{Effect, Offer, Offerer},
+    completion::{Completer, finished},
+    offer::{Offer, Offerer},
     prompt::Prompt,
 };
 use crate::{
@@ -38,7 +38,7 @@ impl Offerer for AfterName {
         let lead = &typed[..typed.len() - filter.len()];
         let mut offer = self.0.offer(filter, scene);
         for item in &mut offer.items {
-            if let Effect::Complete(text) = &mut item.effect {
+            if let Some(text) = &mut item.completion {
                 text.insert_str(0, lead);
             }
         }

@@ -1,12 +1,12 @@
 //! The pickers for the range and for what it is compared with.
 
 use super::{
-    offer::{Item, Offer, fuzzy},
+    offer::{Item, Offer, matching},
     prompt::Prompt,
 };
 use crate::{
-    model::{Compare, DateRange, RangeSpec},
-    tui::scene::Scene,
+    model::{Compare, DateRange, Query, RangeSpec},
+    tui::{scene::Scene, session::Session},
 };
 
 const PRESETS: [(&str, &str); 16] = [
@@ -42,7 +42,7 @@ fn ranges(typed: &str, scene: &Scene) -> Offer {
     };
     let whole_file = session.subject().and_then(|subject| subject.target.span).map(|_| item("The whole file", None));
     let presets = PRESETS.iter().map(|(spec, label)| item(label, spec.parse().ok()));
-    let mut items = fuzzy(typed, whole_file.into_iter().chain(presets), Item::words);
+    let mut items = matching(typed, whole_file.into_iter().chain(presets));
     match typed.parse() {
         Ok(spec) if items.first().is_none_or(|first| first.detail != typed) => items.insert(0, item(typed, Some(spec))),
         Err(error) if items.is_empty() => return Offer::fault(error.in_full()),
@@ -52,20 +52,42 @@ fn ranges(typed: &str, scene: &Scene) -> Offer {
 }
 
 pub fn comparison() -> Prompt {
-    Prompt::search("Compare with: pick one, or type 2025-03 or DATE..DATE", comparisons)
+    Prompt::search("Compare with: pick one, or type a first day, 2025-W41 or DATE..DATE", comparisons)
 }
 
 fn comparisons(typed: &str, scene: &Scene) -> Offer {
-    let item = |compare: Compare| {
-        Item::new(compare.in_words(), scene.session.edited(|query| query.compare = Some(compare)))
+    let session = &scene.session;
+    let current = session.query().compare;
+    let item = |label: &str, compare: Compare| {
+        let days = if let Compare::Range(spec) = compare { session.days_of(Some(spec)) } else { None };
+        Item::new(label, session.edited(|query| query.compare = Some(compare)))
             .detail(compare.to_string())
-            .ticked(scene.session.query().compare == Some(compare))
+            .tag(days.map(DateRange::in_words).unwrap_or_default())
+            .ticked(current == Some(compare))
     };
-    let mut items = fuzzy(typed, [Compare::Previous, Compare::Year, Compare::YearWeekdays].map(item), Item::words);
+    let off = current.map(|_| Item::new("No comparison", session.edited(Query::stop_comparing)).detail("off"));
+    let relative = [
+        item("The period before", Compare::Previous),
+        item("A year before", Compare::Year),
+        item("The same weekdays a year before", Compare::YearWeekdays),
+    ];
+    let presets = PRESETS.iter().filter_map(|(spec, label)| Some(item(label, spec.parse().ok()?)));
+    let mut items = matching(typed, off.into_iter().chain(relative).chain(presets));
     match typed.parse() {
-        Ok(range @ Compare::Range(_)) => items.insert(0, item(range)),
+        Ok(Compare::Range(spec)) if items.first().is_none_or(|first| first.detail != typed) => {
+            let as_long = as_long_from(spec, session)
+                .map(|spec| item(&format!("As many days from {typed}"), Compare::Range(spec)));
+            items.splice(..0, as_long.into_iter().chain([item(typed, Compare::Range(spec))]));
+        }
         Err(error) if items.is_empty() => return Offer::fault(error.in_full()),
         _ => {}
     }
     Offer::from_iter(items)
+}
+
+/// If `spec` is one day and the query's range is longer, a range of that length which starts on that day.
+fn as_long_from(spec: RangeSpec, session: &Session) -> Option<RangeSpec> {
+    let RangeSpec::Fixed(day) = spec else { return None };
+    let length = session.days_of(session.query().range)?.length();
+    (day.length() == 1 && length > 1).then(|| RangeSpec::Fixed(day.hull(day.shifted(length - 1))))
 }

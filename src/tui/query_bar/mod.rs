@@ -4,6 +4,7 @@ mod chip;
 
 use ratatui::{
     Frame,
+    layout::{Position, Rect},
     style::Style,
     text::{Line, Span},
     widgets::Padding,
@@ -13,10 +14,11 @@ pub use self::chip::Caption;
 use self::chip::Chip;
 use super::{
     commands::Command,
-    dialog::{calc, split},
-    paint::{Place, frame_of, inside, lines, scroll_to},
+    dialog::{calc, fields, filter, split},
+    paint::{Place, frame_of, inside, lines, row, scroll_to},
     response::Response,
     session::Session,
+    spots::Spots,
     status::{ASKING, Hint},
     theme::{DIM, SELECTED, Theme},
 };
@@ -38,11 +40,14 @@ pub enum Wish {
 struct Flow {
     lines: Vec<Line<'static>>,
     cursor_line: usize,
+    /// Where each caption is, from the top left.
+    places: Vec<Rect>,
 }
 
 #[derive(Debug, Default)]
 pub struct QueryBar {
     cursor: usize,
+    spots: Spots<usize>,
 }
 
 impl QueryBar {
@@ -74,7 +79,7 @@ impl QueryBar {
             Command::Remove | Command::Back => return ask(session.edited(|query| chip.remove(query))),
             Command::Decrease => return self.swap_with(self.cursor.saturating_sub(1), &chips, session),
             Command::Increase => return self.swap_with((self.cursor + 1).min(last), &chips, session),
-            Command::Open => return edit(chip, session),
+            Command::Open | Command::Replace => return edit(chip, session),
             _ => return Response::Unused,
         }
         Response::Done
@@ -97,7 +102,7 @@ impl QueryBar {
         flow(captions, width, None).lines.len()
     }
 
-    pub fn draw(&self, frame: &mut Frame, place: Place, captions: &[Caption], theme: &Theme) {
+    pub fn draw(&mut self, frame: &mut Frame, place: Place, captions: &[Caption], theme: &Theme) {
         let cursor = place.focused.then(|| self.cursor.min(captions.len().saturating_sub(1)));
         let flow = flow(captions, place.area.width, cursor);
         let height = usize::from(place.area.height.saturating_sub(2));
@@ -109,6 +114,18 @@ impl QueryBar {
         let mut top = 0;
         scroll_to(&mut top, flow.cursor_line, height, flow.lines.len());
         lines(frame, inner, flow.lines.into_iter().skip(top));
+        self.spots = Spots::default();
+        for (n, place) in flow.places.into_iter().enumerate() {
+            if let Some(line) = usize::from(place.y).checked_sub(top) {
+                self.spots.add_within(row(inner, line), place.x.into(), place.width.into(), n);
+            }
+        }
+    }
+
+    /// Takes a click, which edits the chip that it is on.
+    pub fn point_at(&mut self, at: Position) -> Option<Command> {
+        self.cursor = self.spots.at(at)?;
+        Some(Command::Open)
     }
 }
 
@@ -120,9 +137,11 @@ fn edit(chip: Chip, session: &Session) -> Response<Wish> {
     let command = match chip {
         Chip::Calc(n) => return Response::Open(calc::editor(Some(&session.query().calc[n])).into()),
         Chip::Split(n) => return Response::Open(split::editor(Some(&session.query().split[n])).into()),
-        Chip::Metric(_) => Command::Metrics,
-        Chip::Dimension(_) => Command::Dimensions,
-        Chip::Condition(_) => Command::Filter,
+        Chip::Metric(n) => return Response::Open(fields::replacement(&session.query().metrics[n], session).into()),
+        Chip::Dimension(n) => {
+            return Response::Open(fields::replacement(&session.query().dimensions[n], session).into());
+        }
+        Chip::Condition(n) => return Response::Open(filter::condition(n, session).into()),
         Chip::Segment => Command::Segment,
         Chip::Compare => Command::CompareWith,
         Chip::Top => Command::Top,
@@ -133,7 +152,7 @@ fn edit(chip: Chip, session: &Session) -> Response<Wish> {
 
 fn flow(captions: &[Caption], pane_width: u16, cursor: Option<usize>) -> Flow {
     let width = usize::from(pane_width.saturating_sub(EDGES));
-    let mut flow = Flow { lines: Vec::new(), cursor_line: 0 };
+    let mut flow = Flow { lines: Vec::new(), cursor_line: 0, places: Vec::new() };
     let mut line = Line::default();
     for (n, caption) in captions.iter().enumerate() {
         let continues = n > 0 && captions[n - 1].word == caption.word;
@@ -150,7 +169,9 @@ fn flow(captions: &[Caption], pane_width: u16, cursor: Option<usize>) -> Flow {
             style = SELECTED;
             flow.cursor_line = flow.lines.len();
         }
-        line.extend([Span::styled(format!("{gap}{lead}"), DIM), Span::styled(text, style)]);
+        line.push_span(Span::styled(format!("{gap}{lead}"), DIM));
+        flow.places.push(Rect::new(line.width() as u16, flow.lines.len() as u16, text::width(&text) as u16, 1));
+        line.push_span(Span::styled(text, style));
     }
     flow.lines.push(line);
     flow

@@ -3,6 +3,7 @@
 mod draw;
 mod drill;
 mod find;
+mod narrow;
 mod preview;
 mod viewport;
 mod views;
@@ -13,6 +14,7 @@ use ratatui::layout::Position;
 
 pub use self::{drill::Drill, preview::Preview};
 use self::{
+    narrow::Verdict,
     viewport::{Cursor, Listed, Viewport},
     views::{Drawn, Views},
 };
@@ -29,7 +31,7 @@ use super::{
 use crate::{
     engine::Answer,
     error::Error,
-    model::{Sort, Table},
+    model::{Facet, Query, Sort, Table},
     report::View,
     system::text,
 };
@@ -41,6 +43,7 @@ pub enum Wish {
     /// By a column as the answer heads it.
     Sort(Sort),
     Drill(Box<Drill>),
+    Ask(Box<Query>),
     Copy(String),
     /// The view has changed, which the history should know.
     Remember,
@@ -63,9 +66,17 @@ pub struct ResultPane {
 
 impl ResultPane {
     pub fn hints() -> Vec<Hint> {
-        use Command::{NextView, Open, Palette, Reports, Sort};
-        let own =
-            [(NextView, "view"), (Open, "drill down"), (Sort, "sort"), (Reports, "reports"), (Palette, "commands")];
+        use Command::{Exclude, FindProperty, Keep, NextView, Open, Palette, Reports, Sort};
+        let own = [
+            (NextView, "view"),
+            (Open, "drill down"),
+            (Sort, "sort"),
+            (Reports, "reports"),
+            (Keep, "keep"),
+            (Exclude, "exclude"),
+            (FindProperty, "property"),
+            (Palette, "commands"),
+        ];
         [&ASKING[..], &own].concat()
     }
 
@@ -101,6 +112,15 @@ impl ResultPane {
     pub fn heading_at_cursor(&self) -> Option<&str> {
         let listed = self.views.list(self.answer()?);
         Some(listed.heading(self.viewport.cursor(listed).column))
+    }
+
+    /// What the query calls the field of the column under the cursor, if it has one.
+    pub fn field_at_cursor<'a>(&self, query: &'a Query) -> Option<&'a String> {
+        let heading = self.heading_at_cursor()?;
+        let place = self.answer()?.query.dimensions.iter().position(|name| name == heading);
+        let is_meant = |name: &&String| *name == heading || *name == Facet::split(heading).0;
+        // A grain that follows the range is headed by another name than the query has for it.
+        query.metrics.iter().find(is_meant).or_else(|| query.dimensions.get(place?))
     }
 
     /// Another question has been asked.
@@ -167,7 +187,14 @@ impl ResultPane {
             }
             Command::Sort => Response::Wants(Wish::Sort(sort_key(listed, column))),
             // The rows on screen are not those of the question that would be narrowed.
-            Command::Open if self.outdated || !has_rows => Response::Done,
+            Command::Open | Command::Keep | Command::Exclude if self.outdated || !has_rows => Response::Done,
+            Command::Keep | Command::Exclude => {
+                let verdict = if command == Command::Keep { Verdict::Keep } else { Verdict::Exclude };
+                match narrow::narrowed(listed.table, row, verdict, &scene.session) {
+                    Ok(query) => Response::Wants(Wish::Ask(Box::new(query))),
+                    Err(reason) => Response::Say(reason.into()),
+                }
+            }
             Command::Open => {
                 let drill = match self.views.current(Some(&answer)).days_at_cursor(&answer) {
                     Some(days) => drill::zoom(days, &answer, &scene.session),

@@ -28,7 +28,8 @@ const ABOUT_LINES: usize = 3;
 const MARK: u16 = 2;
 
 impl Prompt {
-    pub(in crate::tui::dialog) fn draw(&self, frame: &mut Frame, area: Rect, theme: &Theme) {
+    /// Gives the room inside its box.
+    pub(in crate::tui::dialog) fn draw(&mut self, frame: &mut Frame, area: Rect, theme: &Theme) -> Rect {
         let outer = area.width.min(WIDTH);
         let width = usize::from(outer).saturating_sub(EDGES);
         let items = &self.offer.items;
@@ -45,6 +46,7 @@ impl Prompt {
             lines: preface.len() + 1 + status.len() + items.len().min(MOST_ITEMS) + about_lines,
             top: if self.at_bottom { area.height } else { area.height / 8 },
         };
+        let inner = pop_up.draw(frame, area, theme);
         let [above, input, below, list, bottom] = Layout::vertical([
             Constraint::Max(preface.len() as u16),
             Constraint::Length(1),
@@ -52,18 +54,19 @@ impl Prompt {
             Constraint::Fill(1),
             Constraint::Length(about_lines as u16),
         ])
-        .areas(pop_up.draw(frame, area, theme));
+        .areas(inner);
 
         lines(frame, above, preface.into_iter().map(Line::raw));
         self.draw_input(frame, input, scroll, theme);
         lines(frame, below, status);
         let cursor = self.cursor.unwrap_or(0);
-        let mut first = 0;
-        scroll_to(&mut first, cursor, list.height.into(), items.len());
-        let listed = items.iter().enumerate().skip(first);
-        lines(frame, list, listed.map(|(n, item)| item_line(item, self.cursor == Some(n), width, theme)));
+        scroll_to(&mut self.top_item, cursor, list.height.into(), items.len());
+        self.list_area = list;
+        let listed = items.iter().enumerate().skip(self.top_item);
+        lines(frame, list, listed.map(|(n, item)| item_line(item, self.selected() == Some(n), width, theme)));
         let about = items.get(cursor).map(|item| wrap(&item.about, width)).unwrap_or_default();
         lines(frame, bottom, std::iter::once(String::new()).chain(about).map(|line| Line::styled(line, DIM)));
+        inner
     }
 
     fn draw_input(&self, frame: &mut Frame, area: Rect, scroll: usize, theme: &Theme) {

@@ -3,14 +3,15 @@
 mod draw;
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
+use ratatui::layout::{Position, Rect};
 use tui_input::{Input, InputRequest, backend::crossterm::to_input_request};
 
 use super::{
     choice::Choice,
-    offer::{Effect, Item, Offer, Offerer, fuzzy},
+    offer::{Item, Offer, Offerer, matching},
     pop_up::PAGE,
 };
-use crate::tui::{keys::Key, reply::Found, scene::Scene};
+use crate::tui::{keys::Key, paint::line_at, reply::Found, scene::Scene};
 
 const LONGEST_PASTE: usize = 1 << 14;
 
@@ -43,7 +44,15 @@ pub struct Prompt {
     toggles: bool,
     /// Whether `Enter` came before the items did.
     entered: bool,
+    /// The same for `Tab`.
+    tabbed: bool,
+    /// Whether an item has just been toggled, which `Enter` would then only undo.
+    has_toggled: bool,
     at_bottom: bool,
+    /// The first item on screen.
+    top_item: usize,
+    /// Where the last frame put the items.
+    list_area: Rect,
 }
 
 impl Prompt {
@@ -61,14 +70,18 @@ impl Prompt {
             submit: None,
             toggles: false,
             entered: false,
+            tabbed: false,
+            has_toggled: false,
             at_bottom: false,
+            top_item: 0,
+            list_area: Rect::default(),
         }
     }
 
     /// A fixed list that typing narrows.
     pub fn menu(title: impl Into<String>, items: impl IntoIterator<Item = Item>) -> Self {
         let items = Vec::from_iter(items);
-        Self::search(title, move |typed: &str, _: &Scene| Offer::from_iter(fuzzy(typed, items.clone(), Item::words)))
+        Self::search(title, move |typed: &str, _: &Scene| Offer::from_iter(matching(typed, items.clone())))
     }
 
     /// A question. Its safe answer comes first, so that a stray `Enter` does no harm.
@@ -108,6 +121,10 @@ impl Prompt {
         Self { toggles: true, hint: "Enter toggles and closes · Tab toggles and stays · Esc closes".into(), ..self }
     }
 
+    pub fn hint(self, hint: &str) -> Self {
+        Self { hint: hint.into(), ..self }
+    }
+
     /// Out of the way of the rows that it is about.
     pub fn at_bottom(self) -> Self {
         Self { at_bottom: true, ..self }
@@ -127,7 +144,24 @@ impl Prompt {
             return Step::Meanwhile(choice);
         }
         self.cursor = self.cursor.map(|cursor| cursor.min(self.last_item()));
-        if self.entered && !self.offer.waiting { self.enter(scene) } else { Step::Stay }
+        match self.offer.waiting {
+            false if self.entered => self.enter(scene),
+            false if self.tabbed => self.tab(),
+            _ => Step::Stay,
+        }
+    }
+
+    /// Whether a key has come that waits for the list.
+    pub(super) fn is_behind(&self) -> bool {
+        self.entered || self.tabbed
+    }
+
+    /// Takes a click. In a list that toggles, the dialog stays open.
+    pub(super) fn point_at(&mut self, at: Position, scene: &Scene) -> Step {
+        let item = line_at(self.list_area, at).map(|line| self.top_item + line);
+        let Some(item) = item.filter(|&item| item < self.offer.items.len()) else { return Step::Stay };
+        self.cursor = Some(item);
+        if self.toggles { self.tab() } else { self.enter(scene) }
     }
 
     pub(super) fn paste(&mut self, text: &str) {
@@ -138,7 +172,13 @@ impl Prompt {
 
     pub(super) fn press(&mut self, event: KeyEvent, scene: &Scene) -> Step {
         let key = Key::from(event);
+        let has_toggled = std::mem::take(&mut self.has_toggled);
         match (key.code, key.modifiers) {
+            (KeyCode::Enter, _) if has_toggled => return Step::End(Choice::Nothing),
+            (KeyCode::Char('x'), KeyModifiers::CONTROL) if let Some(choice) = self.offer.alternative.clone() => {
+                self.has_toggled = true;
+                return Step::Meanwhile(choice);
+            }
             (KeyCode::Enter, _) => return self.enter(scene),
             (KeyCode::Tab, _) => return self.tab(),
             (KeyCode::Up | KeyCode::BackTab, _) | (KeyCode::Char('p'), KeyModifiers::CONTROL) => self.move_up(1),
@@ -163,12 +203,17 @@ impl Prompt {
         self.submit.is_none().then_some(0)
     }
 
+    /// The item that `Enter` would take.
+    fn selected(&self) -> Option<usize> {
+        self.cursor.or(self.offer.is_menu.then_some(0))
+    }
+
     fn move_up(&mut self, by: usize) {
         self.cursor = self.cursor.and_then(|cursor| cursor.checked_sub(by)).or(self.top());
     }
 
     fn move_down(&mut self, by: usize) {
-        self.cursor = Some(self.cursor.map_or(0, |cursor| cursor + by).min(self.last_item()));
+        self.cursor = Some(self.selected().map_or(0, |cursor| cursor + by).min(self.last_item()));
     }
 
     fn edit(&mut self, request: InputRequest) {
@@ -180,10 +225,6 @@ impl Prompt {
         }
     }
 
-    fn effect_of(&self, item: usize) -> Option<Effect> {
-        Some(self.offer.items.get(item)?.effect.clone())
-    }
-
     fn complete(&mut self, text: String) {
         self.input = Input::new(text);
         self.cursor = None;
@@ -191,12 +232,15 @@ impl Prompt {
     }
 
     fn tab(&mut self) -> Step {
-        match self.effect_of(self.cursor.unwrap_or(0)) {
-            Some(Effect::Complete(text)) => self.complete(text),
-            Some(Effect::Choose(choice)) if self.toggles => {
+        self.tabbed = false;
+        match self.offer.items.get(self.cursor.unwrap_or(0)).cloned() {
+            Some(Item { completion: Some(text), .. }) => self.complete(text),
+            Some(Item { choice: Some(choice), .. }) if self.toggles => {
                 self.suggested = true;
+                self.has_toggled = true;
                 return Step::Meanwhile(choice);
             }
+            None if self.offer.waiting => self.tabbed = true,
             _ => self.move_down(1),
         }
         Step::Stay
@@ -204,11 +248,13 @@ impl Prompt {
 
     fn enter(&mut self, scene: &Scene) -> Step {
         self.entered = false;
-        match (self.cursor.and_then(|cursor| self.effect_of(cursor)), &self.submit) {
-            (Some(Effect::Choose(choice)), _) => return Step::End(choice),
-            (Some(Effect::Complete(text)), _) => self.complete(text),
-            (None, Some(submit)) if self.offer.fault.is_none() => return Step::End(submit(self.input.value(), scene)),
-            (None, _) => self.entered = self.offer.waiting,
+        match (self.selected().and_then(|item| self.offer.items.get(item)).cloned(), &self.submit) {
+            (Some(Item { choice: Some(choice), .. }), _) => return Step::End(choice),
+            (Some(Item { completion: Some(text), .. }), _) => self.complete(text),
+            (None, Some(submit)) if self.offer.fault.is_none() && !self.offer.is_menu => {
+                return Step::End(submit(self.input.value(), scene));
+            }
+            _ => self.entered = self.offer.waiting,
         }
         Step::Stay
     }

@@ -69,6 +69,7 @@ impl Grid<'_> {
         let table = self.listed.table;
         let shown = row.map_or_else(|| table.show_total(column), |row| table.show(row, column));
         let (shown, style) = match table.metric_at(column) {
+            Some(_) if row.is_some_and(|row| table.is_new(row, column)) => ("new", Style::new()),
             Some(_) if shown.is_empty() => ("–", DIM),
             Some(metric) => (shown.as_str(), self.style_of(metric, row)),
             None => (shown.as_str(), Style::new()),

@@ -1,0 +1,106 @@
+//! Filtering without syntax: a dimension's values, with their sizes, to tick.
+
+use std::sync::Arc;
+
+use super::{
+    choice::{Choice, ListChange, Lookup},
+    offer::{Item, Offer, Offerer, fuzzy},
+    prompt::Prompt,
+};
+use crate::{
+    error::Result,
+    model::{Field, Operator, Query, Table, Term, ValueList},
+    tui::{reply::Found, scene::Scene, session::Session},
+};
+
+const HINT: &str = "Tab ticks · Enter ticks and closes · Ctrl-X leaves the ticked out instead";
+
+pub fn picker(field: Arc<Field>) -> Prompt {
+    Prompt::search(field.label.clone(), Values { field, has_asked: false, known: None }).toggling().hint(HINT)
+}
+
+/// The filter's list of the field's values, with its index if it is there yet.
+fn list_of(field: &Field, session: &Session) -> (Option<usize>, ValueList) {
+    let is_own = |list: &ValueList| session.field(&list.field).is_some_and(|own| own.id == field.id);
+    match session.query().filter.lists().find(|(_, list)| is_own(list)) {
+        Some((index, list)) => (Some(index), list),
+        None => (None, ValueList::new(&field.id, false)),
+    }
+}
+
+pub fn changed(field: &Field, change: &ListChange, session: &Session) -> Query {
+    let (index, mut list) = list_of(field, session);
+    match change {
+        ListChange::Toggle(value) => list.toggle(value),
+        ListChange::Invert => list.excludes = !list.excludes,
+    }
+    session.edited(|query| query.filter.put(index, list.condition()))
+}
+
+struct Values {
+    field: Arc<Field>,
+    has_asked: bool,
+    known: Option<Result<Table>>,
+}
+
+impl Offerer for Values {
+    fn offer(&mut self, typed: &str, scene: &Scene) -> Offer {
+        if !std::mem::replace(&mut self.has_asked, true) {
+            return Offer::after(Choice::LookUp(Lookup::Values(self.field.id.clone())));
+        }
+        let (_, list) = list_of(&self.field, &scene.session);
+        let mut offer = match &self.known {
+            None => return Offer::waiting(),
+            Some(Ok(table)) => self.listed(typed, table, &list).into_iter().collect(),
+            Some(Err(error)) => Offer::fault(error.in_full()),
+        };
+        if !typed.is_empty() {
+            self.add_patterns(typed, &mut offer.items, &scene.session);
+        }
+        Offer { alternative: Some(self.change(ListChange::Invert)), ..offer }
+    }
+
+    fn receive(&mut self, found: Found) {
+        if let Found::Values { dimension, values } = found
+            && dimension == self.field.id
+        {
+            self.known = Some(values);
+        }
+    }
+}
+
+impl Values {
+    fn change(&self, change: ListChange) -> Choice {
+        Choice::ChangeList { field: self.field.clone(), change }
+    }
+
+    /// A value that is ticked is offered even if the range does not have it, so that it can be unticked.
+    fn listed(&self, typed: &str, table: &Table, list: &ValueList) -> Vec<Item> {
+        let item = |value: &str, size: String| {
+            let is_ticked = list.values.iter().any(|own| own == value);
+            let label = if value.is_empty() { "(empty)" } else { value };
+            let item = Item::new(label, self.change(ListChange::Toggle(value.to_owned()))).tag(size).ticked(is_ticked);
+            if is_ticked && list.excludes { item.detail("left out") } else { item }
+        };
+        let size = |row| match table.metrics.first() {
+            Some(metric) => format!("{} {}", table.show(row, 1), metric.label.to_lowercase()),
+            None => String::new(),
+        };
+        let values = || (0..table.rows()).map(|row| table.dimensions[0].get(row));
+        let present = values().enumerate().map(|(row, value)| item(value, size(row)));
+        let absent = list.values.iter().filter(|&ticked| !values().any(|value| value == ticked));
+        fuzzy(typed, absent.map(|value| item(value, String::new())).chain(present), |item| item.label.clone())
+    }
+
+    /// They follow the values, except that the start of several paths is most likely meant as a section.
+    fn add_patterns(&self, typed: &str, items: &mut Vec<Item>, session: &Session) {
+        let item = |words: &str, operator| {
+            let term = Term::new(&self.field.id, operator, typed);
+            Item::new(format!("{words} {typed}"), session.edited(|query| query.filter.put(None, [term.into()])))
+        };
+        let is_section =
+            typed.starts_with('/') && items.iter().filter(|item| item.label.starts_with(typed)).count() > 1;
+        items.insert(if is_section { 0 } else { items.len() }, item("All that start with", Operator::Starts));
+        items.extend([item("All that contain", Operator::Contains), item("None that contain", Operator::Lacks)]);
+    }
+}
