@@ -1,7 +1,5 @@
 //! `gander dashboard`.
 
-use std::io::Write;
-
 use clap::Args;
 use futures_util::future::join_all;
 
@@ -9,7 +7,7 @@ use super::{context::Context, output::OutputArgs, when::When};
 use crate::{
     engine::{Answer, Tile, Tiling},
     error::{Error, Kind, Result},
-    export::{self, Format, Options, Sheet},
+    export,
     model::{Notice, Table},
     report::{Dashboard, Library},
     system::text,
@@ -47,15 +45,12 @@ impl Show {
             return cx.explore(Start::Dashboard { engine, target, dashboard, page: self.page, query: shared });
         }
 
-        let format = self.output.format()?;
+        let format = self.output.format()?.for_several()?;
         let detail = self.output.detail()?;
-        if !matches!(format, Format::Table | Format::Markdown | Format::Csv | Format::Tsv) {
-            return Err(Error::input("that format holds one table, and a dashboard has several")
-                .advise("Use table, markdown, csv or tsv."));
-        }
         let selection = cx.wait(engine.select(&target, &cx.job))?;
         let tiling = Tiling { library, selection, page: self.page, shared, patience: cx.setup.timeout };
-        let tiles = cx.wait(join_all(dashboard.reports.iter().map(|name| engine.tile(name, &tiling, detail, &cx.job))));
+        let mut tiles =
+            cx.wait(join_all(dashboard.reports.iter().map(|name| engine.tile(name, &tiling, detail, &cx.job))));
         if let Some(Err(first)) = tiles.first().map(|tile| &tile.outcome)
             && tiles.iter().all(|tile| tile.outcome.is_err())
         {
@@ -64,7 +59,13 @@ impl Show {
 
         let notices: Vec<Notice> = tiles.iter().flat_map(notices).collect();
         self.output.save_notices(&notices)?;
-        let written = self.output.write_with(|out| write(&tiles, format, self.output.options(cx), out));
+        if format.has_chart() {
+            tiles.iter_mut().for_each(Tile::follow_calendar);
+        }
+        let sections: Vec<_> = tiles.iter().map(|tile| tile.section(&tiling.selection.trail())).collect();
+        let options = self.output.options(cx);
+        let written =
+            self.output.write_with(|out| export::write_sections(&dashboard.title, &sections, format, options, out));
         cx.console.note(&notices);
         written.and_then(|()| verdict(&tiles))
     }
@@ -98,28 +99,6 @@ fn notices(Tile { title, outcome, .. }: &Tile) -> Vec<Notice> {
         }
         Err(error) => vec![Notice::Failed { target: title.clone(), cause: error.in_full() }],
     }
-}
-
-/// Each report under a heading.
-fn write(tiles: &[Tile], format: Format, options: Options, out: &mut (dyn Write + Send)) -> Result<()> {
-    if options.bom {
-        out.write_all("\u{feff}".as_bytes())?;
-    }
-    for Tile { title, outcome, .. } in tiles {
-        let range = outcome.as_ref().ok().and_then(|answer| answer.range).map(|range| format!(" ({range})"));
-        // The heading must stay one cell.
-        let heading = format!("{title}{}", range.unwrap_or_default()).replace([',', ';', '"'], " ");
-        writeln!(out, "# {}{}", text::visible(&heading), if format == Format::Markdown { "\n" } else { "" })?;
-        match outcome {
-            Ok(answer) => {
-                let sheet = Sheet { trends: answer.trends.as_ref(), ..Sheet::plain(&answer.table) };
-                export::write(&sheet, format, Options { bom: false, ..options }, out)?;
-            }
-            Err(_) => writeln!(out, "# failed")?,
-        }
-        writeln!(out)?;
-    }
-    Ok(())
 }
 
 fn verdict(tiles: &[Tile]) -> Result<()> {

@@ -50,6 +50,6 @@ impl Open {
                 .table
                 .note(Notice::remark(format!("This is the first of {count} tables; --table N chooses another")));
         }
-        self.output.answer(&answer, &selection.trail(), cx)
+        self.output.answer(answer, &selection.trail(), cx)
     }
 }

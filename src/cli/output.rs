@@ -71,7 +71,8 @@ impl OutputArgs {
         if self.notices.is_some() && self.notices == self.output {
             return Err(Error::input("the rows and the notices would go to the same file").advise("Give each its own."));
         }
-        Ok(if self.format()? == Format::Table { Detail::Trends } else { Detail::Rows })
+        let format = self.format()?;
+        Ok(if format == Format::Table || format.has_chart() { Detail::Trends } else { Detail::Rows })
     }
 
     pub fn options(&self, cx: &Context) -> Options {
@@ -126,9 +127,15 @@ impl OutputArgs {
     }
 
     /// Prints the answer to a query on `subject`.
-    pub fn answer(&self, answer: &Answer, subject: &str, cx: &Context) -> Result<()> {
-        let sheet = Sheet { table: &answer.table, trends: answer.trends.as_ref(), about: answer.about(subject) };
-        self.write(&sheet, answer.baseline.map(|range| Notice::remark(format!("Compared with {range}"))), cx)
+    pub fn answer(&self, mut answer: Answer, subject: &str, cx: &Context) -> Result<()> {
+        if self.format()?.has_chart() {
+            answer.follow_calendar();
+        }
+        self.write(
+            &answer.sheet(subject),
+            answer.baseline.map(|range| Notice::remark(format!("Compared with {range}"))),
+            cx,
+        )
     }
 }
 

@@ -8,7 +8,7 @@ use super::{context::Context, output::OutputArgs, when::When};
 use crate::{
     engine::Engine,
     error::{Error, Result},
-    model::{Filter, Notice, Query, split_list},
+    model::{Compare, Filter, Notice, Path, Query, split_list},
     tui::Start,
 };
 
@@ -99,7 +99,7 @@ pub fn print(
         Ok::<_, Error>((selection, answer))
     })?;
     answer.table.note_all(notice);
-    output.answer(&answer, &selection.trail(), cx)
+    output.answer(answer, &selection.trail(), cx)
 }
 
 #[derive(Debug, Args)]
@@ -135,9 +135,13 @@ pub struct Explore {
 impl Explore {
     pub fn run(self, cx: &Context) -> Result<()> {
         let mut query = self.query.parse()?;
+        let target = cx.target(self.target)?;
+        if query.is_blank() && target.parse::<Path>().is_ok_and(|path| path.steps.is_empty()) {
+            query.compare.get_or_insert(Compare::Previous);
+        }
         if query.metrics.is_empty() && query.calc.is_empty() {
             query = Query::sessions_by_day().overridden_by(query);
         }
-        cx.explore(Start::Query { engine: cx.engine()?, target: cx.target(self.target)?, query })
+        cx.explore(Start::Query { engine: cx.engine()?, target, query })
     }
 }

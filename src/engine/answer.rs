@@ -5,6 +5,7 @@ use crate::{
         self, Across, Pivoted, Trends,
         plot::{Figure, Focus, Heat, Plot},
     },
+    export::Sheet,
     model::{DateRange, Query, Sort, Table},
     system::text,
 };
@@ -37,8 +38,32 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// What was asked of `subject`, as labelled lines.
-    pub fn about(&self, subject: &str) -> Vec<(&'static str, String)> {
+    /// All that an export can show of it. `subject` is whom it is about.
+    pub fn sheet(&self, subject: &str) -> Sheet<'_> {
+        let plain = Sheet::plain(&self.table);
+        let days = self.range.map(DateRange::in_words);
+        let against = self.baseline.map(|range| format!("against {}", range.in_words()));
+        let condition = (!self.query.filter.is_empty()).then(|| format!("where {}", self.query.filter));
+        let segment = self.query.segment.as_ref().map(|segment| format!("segment {segment}"));
+        let heat = self.crossed.as_ref().and_then(|_| self.heat(0));
+        Sheet {
+            trends: self.trends.as_ref(),
+            figure: heat.map(Figure::Heat).or_else(|| self.chart(Focus::default())),
+            subtitle: [Some(subject.to_owned()), days, against, condition, segment]
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>()
+                .join(" · "),
+            about: self.about(subject),
+            measures: self
+                .across
+                .as_ref()
+                .map_or(plain.measures.clone(), |across| across.metrics.iter().map(String::as_str).collect()),
+            ..plain
+        }
+    }
+
+    fn about(&self, subject: &str) -> Vec<(&'static str, String)> {
         let range = |range: DateRange| format!("{}..{}", range.start, range.end);
         let lines = [
             ("Target", Some(subject.to_owned())),

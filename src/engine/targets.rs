@@ -31,6 +31,11 @@ impl Selection {
         Self { node, all: 0 }
     }
 
+    /// Whether it is `~all` over every account.
+    pub fn is_everything(&self) -> bool {
+        self.node.level().is_none()
+    }
+
     pub fn path(&self) -> Path {
         Path { all: self.all, ..self.node.path() }
     }

@@ -9,6 +9,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
+    export::Section,
     model::Query,
     report::{Library, View},
     system::job::Job,
@@ -33,6 +34,21 @@ pub struct Tile {
     /// The view that the report asks for.
     pub view: Option<View>,
     pub outcome: Result<Answer>,
+}
+
+impl Tile {
+    /// What an export shows of it. `subject` is whom it is about.
+    pub fn section(&self, subject: &str) -> Section<'_> {
+        let range = self.outcome.as_ref().ok().and_then(|answer| answer.range);
+        Section { title: &self.title, range, outcome: self.outcome.as_ref().map(|answer| answer.sheet(subject)) }
+    }
+
+    /// See [`Answer::follow_calendar`].
+    pub fn follow_calendar(&mut self) {
+        if let Ok(answer) = &mut self.outcome {
+            answer.follow_calendar();
+        }
+    }
 }
 
 impl Engine {

@@ -2,21 +2,27 @@
 
 mod aligned;
 mod delimited;
+mod html;
+mod markup;
 mod sheet;
 pub mod sparkline;
 mod spelled;
 mod structured;
+mod svg;
 mod xlsx;
 
 use std::{io::Write, path::Path};
 
 pub use self::{
-    sheet::{Options, Sheet},
+    sheet::{Options, Section, Sheet},
     structured::notices,
 };
 use crate::{
     error::{Error, Result},
-    system::disk::{self, Access},
+    system::{
+        disk::{self, Access},
+        text,
+    },
 };
 
 /// An output format.
@@ -31,6 +37,8 @@ pub enum Format {
     Yaml,
     Markdown,
     Xlsx,
+    Html,
+    Svg,
 }
 
 impl Format {
@@ -46,12 +54,27 @@ impl Format {
             Some("yaml" | "yml") => Self::Yaml,
             Some("md" | "markdown") => Self::Markdown,
             Some("xlsx") => Self::Xlsx,
+            Some("html" | "htm") => Self::Html,
+            Some("svg") => Self::Svg,
             Some(other) => {
                 return Err(Error::input(format!("gander has no format for .{other}")).advise(
-                    "End the name in .csv, .tsv, .json, .jsonl, .xml, .yaml, .md, .txt or .xlsx, or give --format.",
+                    "End the name in .csv, .tsv, .json, .jsonl, .xml, .yaml, .md, .txt, .xlsx, .html or .svg, or give --format.",
                 ));
             }
         })
+    }
+
+    pub fn has_chart(self) -> bool {
+        matches!(self, Self::Html | Self::Svg)
+    }
+
+    /// Refuses a format that cannot hold a dashboard.
+    pub fn for_several(self) -> Result<Self> {
+        match self {
+            Self::Table | Self::Markdown | Self::Csv | Self::Tsv | Self::Html => Ok(self),
+            _ => Err(Error::input("that format holds one table, and a dashboard has several")
+                .advise("Use html, table, markdown, csv or tsv.")),
+        }
     }
 }
 
@@ -66,7 +89,37 @@ pub fn write(sheet: &Sheet, format: Format, options: Options, out: &mut (dyn Wri
         Format::Yaml => structured::yaml(sheet.table, out),
         Format::Markdown => structured::markdown(sheet.table, out),
         Format::Xlsx => xlsx::write(sheet, out),
+        Format::Html => html::write(sheet, out),
+        Format::Svg => svg::write(sheet, out),
     }
+}
+
+/// A dashboard: each report under a heading.
+pub fn write_sections(
+    title: &str,
+    sections: &[Section],
+    format: Format,
+    options: Options,
+    out: &mut (dyn Write + Send),
+) -> Result<()> {
+    if format.for_several()? == Format::Html {
+        return html::write_sections(title, sections, out);
+    }
+    if options.bom {
+        out.write_all("\u{feff}".as_bytes())?;
+    }
+    for Section { title, range, outcome } in sections {
+        let range = range.map(|range| format!(" ({range})")).unwrap_or_default();
+        // The heading must stay one cell.
+        let heading = format!("{title}{range}").replace([',', ';', '"'], " ");
+        writeln!(out, "# {}{}", text::visible(&heading), if format == Format::Markdown { "\n" } else { "" })?;
+        match outcome {
+            Ok(sheet) => write(sheet, format, Options { bom: false, ..options }, out)?,
+            Err(_) => writeln!(out, "# failed")?,
+        }
+        writeln!(out)?;
+    }
+    Ok(())
 }
 
 /// Writes the file whole, or leaves any earlier one as it was.

@@ -39,6 +39,8 @@ pub struct Abilities {
     pub hierarchy: Hierarchy,
     /// Whether a property's profiles are views of the same traffic, rather than parts of it.
     pub profiles_overlap: bool,
+    /// Whether a goal belongs to its whole property, though it is listed under each profile.
+    pub goals_span_property: bool,
     /// Whether listing every profile takes a call for each property.
     pub lists_profiles_singly: bool,
     /// Whether the custom fields of a catalog are those that its property defines, and not every slot there is.
@@ -62,6 +64,7 @@ impl Abilities {
             narrows: false,
             hierarchy: Hierarchy::Accounts,
             profiles_overlap: true,
+            goals_span_property: false,
             lists_profiles_singly: false,
             knows_custom_fields: true,
             badge: None,

@@ -49,6 +49,28 @@ pub fn clip(text: &str, columns: usize) -> Cow<'_, str> {
     text.graphemes(true).take_while(fits).chain((columns > 0).then_some("…")).collect::<String>().into()
 }
 
+/// `text` as lines of at most `width` columns, broken at spaces where it can be.
+pub fn wrap(text: &str, width: usize) -> Vec<String> {
+    let mut lines = Vec::new();
+    for paragraph in text.split('\n').map(visible) {
+        let (mut line, mut used) = (String::new(), 0);
+        for word in paragraph.split_inclusive(' ') {
+            let length = self::width(word.trim_end());
+            for (n, grapheme) in word.graphemes(true).enumerate() {
+                let needed = if n == 0 && length <= width { length } else { self::width(grapheme.trim_end()) };
+                if used + needed > width && used > 0 && grapheme != " " {
+                    lines.push(std::mem::take(&mut line));
+                    used = 0;
+                }
+                line.push_str(grapheme);
+                used += self::width(grapheme);
+            }
+        }
+        lines.push(line);
+    }
+    lines
+}
+
 /// Which edge of its column a cell keeps to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Align {

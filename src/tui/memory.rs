@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     engine::Selection,
     error::{Error, Result},
-    model::Query,
+    model::{Level, Node, Query},
     report::View,
     system::{
         disk::{self, Access},
@@ -26,6 +26,27 @@ pub struct Visit {
     pub view: Option<View>,
     pub selection: Selection,
     pub query: Query,
+    /// The dashboard that stood in the place of the query's result.
+    pub board: Option<BoardVisit>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BoardVisit {
+    pub name: String,
+    pub page: Option<String>,
+    /// Only if they are not those that are saved under its name.
+    pub reports: Option<Vec<String>>,
+}
+
+impl Visit {
+    /// Whether the two differ in nothing but how they were looked at or arranged.
+    fn is_like(&self, other: &Self) -> bool {
+        let name = |visit: &Self| visit.board.as_ref().map(|board| board.name.clone());
+        self.source == other.source
+            && self.selection == other.selection
+            && self.query == other.query
+            && name(self) == name(other)
+    }
 }
 
 /// The newest of each list comes first.
@@ -78,12 +99,7 @@ impl Memory {
         if self.visits.first() == Some(&visit) {
             return Ok(());
         }
-        promote(
-            &mut self.visits,
-            visit,
-            |a, b| (&a.source, &a.selection, &a.query) == (&b.source, &b.selection, &b.query),
-            self.most,
-        );
+        promote(&mut self.visits, visit, Visit::is_like, self.most);
         self.save()
     }
 
@@ -93,6 +109,18 @@ impl Memory {
 
     pub fn visits(&self) -> &[Visit] {
         &self.visits
+    }
+
+    /// The properties of one source that were visited, the latest first.
+    pub fn recent_properties(&self, source: &str) -> Vec<Node> {
+        let mut properties: Vec<Node> = Vec::new();
+        for visit in self.visits.iter().filter(|visit| visit.source == source) {
+            let property = visit.selection.node.ancestor(Level::Property.depth());
+            if property.level() == Some(Level::Property) && !properties.iter().any(|other| property.is_within(other)) {
+                properties.push(property);
+            }
+        }
+        properties
     }
 
     /// The ids of the fields that were picked lately.

@@ -1,6 +1,6 @@
 //! The explorer.
 //!
-//! It is made of components: `tree`, `query_bar`, `result`, `board`, `dialog`, `panes` and `status`. Each keeps its
+//! It is made of components: `tree`, `query_bar`, `result`, `board`, `welcome`, `dialog`, `panes` and `status`. Each keeps its
 //! state to itself, reads the shared `Scene`, takes a command and returns what it wants done. `app` does it.
 //!
 //! One thread owns all that and draws it. Everything slow runs as a task and posts a `Reply`, so no request can block
@@ -30,6 +30,7 @@ mod tasks;
 mod terminal;
 mod theme;
 mod tree;
+mod welcome;
 
 pub use self::{
     memory::forget,

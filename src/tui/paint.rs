@@ -9,13 +9,12 @@ use ratatui::{
     text::Line,
     widgets::{Block, BorderType},
 };
-use unicode_segmentation::UnicodeSegmentation;
 
 use super::{
     scene::Scene,
     theme::{BOLD, DIM, Theme},
 };
-use crate::{error::Error, system::text};
+use crate::{error::Error, system::text::wrap};
 
 /// Where a pane is drawn, and whether keys go to it.
 #[derive(Clone, Copy, Debug)]
@@ -54,28 +53,6 @@ pub fn lines<'a>(frame: &mut Frame, area: Rect, lines: impl IntoIterator<Item = 
 /// Moves `top` as little as it takes for `cursor` to be among the `height` rows on show, of `count`.
 pub fn scroll_to(top: &mut usize, cursor: usize, height: usize, count: usize) {
     *top = (*top).min(count.saturating_sub(height)).min(cursor).max((cursor + 1).saturating_sub(height.max(1)));
-}
-
-/// `text` as lines of at most `width` columns, broken at spaces where it can be.
-pub fn wrap(text: &str, width: usize) -> Vec<String> {
-    let mut lines = Vec::new();
-    for paragraph in text.split('\n').map(text::visible) {
-        let (mut line, mut used) = (String::new(), 0);
-        for word in paragraph.split_inclusive(' ') {
-            let length = text::width(word.trim_end());
-            for (n, grapheme) in word.graphemes(true).enumerate() {
-                let needed = if n == 0 && length <= width { length } else { text::width(grapheme.trim_end()) };
-                if used + needed > width && used > 0 && grapheme != " " {
-                    lines.push(std::mem::take(&mut line));
-                    used = 0;
-                }
-                line.push_str(grapheme);
-                used += text::width(grapheme);
-            }
-        }
-        lines.push(line);
-    }
-    lines
 }
 
 /// Which line of `area` a position is on, if it is within it.

@@ -9,7 +9,7 @@ use ratatui::{
 
 use super::{
     commands::Command,
-    paint::{lines, wrap},
+    paint::lines,
     scene::Scene,
     spots::Spots,
     theme::{BOLD, SELECTED},
@@ -128,7 +128,7 @@ fn draw_flash(frame: &mut Frame, area: Rect, flash: &Result<String>, scene: &Sce
         Err(error) => (scene.reword(&error.in_full()), scene.theme.fall),
     };
     // A long message grows upwards over the panes, since its end is often the part that matters.
-    let wrapped = wrap(&message, usize::from(area.width).saturating_sub(2));
+    let wrapped = text::wrap(&message, usize::from(area.width).saturating_sub(2));
     let height = (wrapped.len() as u16).min(area.bottom() / 3).max(area.height);
     let area = Rect { y: area.bottom() - height, height, ..area };
     frame.render_widget(Clear, area);

@@ -23,7 +23,7 @@ fn from_an_account_to_an_export_with_keys_alone_and_back_there_next_time() {
     pty.send("eout.csv\r").shows("Wrote 3 rows").send("q");
     assert_eq!((pty.finish(), pty.parser.screen().alternate_screen()), (0, false));
     assert_eq!(gander.read("out.csv"), "date,keyEvents:order\n2025-03-01,77\n2025-03-02,0\n2025-03-03,0\n");
-    gander.terminal("--as-of 2025-03-04", 100, 30).shows("Bakery › shop.example › Web").shows("3 rows").shows("cached");
+    gander.terminal("--as-of 2025-03-04", 100, 30).shows("Bakery › shop.example  ").shows("3 rows").shows("cached");
 }
 
 #[test]

@@ -90,6 +90,11 @@ impl Plot {
         let mut plot = Self::alone(table, trends, focus);
         let page = page_of(focus.series, trends.summary.rows());
         plot.traces[0].role = Role::Series(focus.series - page.start);
+        if let [own, previous] = &mut plot.traces[..]
+            && page.len() > 1
+        {
+            previous.name = format!("{}, previous", own.name);
+        }
         for (place, series) in page.clone().enumerate().filter(|&(_, series)| series != focus.series) {
             let points = trends.points(table, Some(series), focus.metric);
             plot.traces.push(Trace { name: trends.summary.row_name(series), points, role: Role::Series(place) });
@@ -138,6 +143,23 @@ impl Plot {
             Role::Others => Some('+'),
             Role::Series(_) | Role::Previous => None,
         }
+    }
+
+    /// Where each trace's letter stands, `times` along it, and never where another's does.
+    pub fn letter_places(&self, times: usize) -> impl Iterator<Item = (&Trace, usize, char)> {
+        let places = times * self.traces.len();
+        (0..places).filter_map(move |place| {
+            let trace = &self.traces[place % self.traces.len()];
+            let position = (2 * place + 1) * trace.points.len() / (2 * places);
+            Some((trace, position, self.letter(trace).filter(|_| !trace.points[position].value.is_nan())?))
+        })
+    }
+
+    /// The traces as a legend lists them.
+    pub fn in_order(&self) -> Vec<&Trace> {
+        let mut traces: Vec<&Trace> = self.traces.iter().collect();
+        traces.sort_by_key(|trace| if let Role::Series(place) = trace.role { place } else { usize::MAX });
+        traces
     }
 
     /// Says what is not drawn.

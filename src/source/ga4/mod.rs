@@ -79,6 +79,7 @@ impl Source for Ga4 {
             most_metrics: 10,
             narrows: true,
             profiles_overlap: false,
+            goals_span_property: true,
             lists_profiles_singly: true,
             ..Abilities::new(NAME)
         }

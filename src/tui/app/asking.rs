@@ -9,9 +9,10 @@ use super::{
 use crate::{
     engine::Tiling,
     model::{Facet, Node, Query, RangeSpec, Sort},
+    report::Dashboard,
     system::job::{Freshness, blocking},
     tui::{
-        memory::Visit,
+        memory::{BoardVisit, Visit},
         reply::{Answered, Reply},
         session::Question,
         tasks::Slot,
@@ -235,11 +236,21 @@ impl App {
         let Question { selection: Some(selection), query, live: false, .. } = session.question().clone() else {
             return;
         };
-        if self.result.current().is_none() || self.board.is_some() || session.holds_tables() {
+        if (self.result.current().is_none() && self.board.is_none()) || session.holds_tables() {
             return;
         }
-        let visit =
-            Visit { source: session.abilities().name.to_owned(), view: self.result.wanted_view(), selection, query };
+        let board = self.board.as_ref().map(|board| {
+            let Dashboard { name, reports, .. } = board.dashboard().clone();
+            let is_saved = self.library.dashboards.get(&name).is_ok_and(|saved| saved.reports == reports);
+            BoardVisit { name, page: board.page().map(str::to_owned), reports: (!is_saved).then_some(reports) }
+        });
+        let visit = Visit {
+            source: session.abilities().name.to_owned(),
+            view: self.result.wanted_view(),
+            selection,
+            query,
+            board,
+        };
         if let Err(error) = self.scene.memory.visit(visit) {
             self.status.complain(error);
         }

@@ -3,7 +3,7 @@
 use super::App;
 use crate::{
     engine::Selection,
-    model::{Level, Node, Query},
+    model::{Compare, Level, Node, Query},
     tui::{panes::Pane, session::Question},
 };
 
@@ -25,8 +25,9 @@ impl App {
     fn choose_goal(&mut self, goal: &Node, metric: &str) {
         let Query { range, compare, .. } = *self.scene.session.query();
         let query = Query { metrics: vec![metric.to_owned()], range, compare, ..Query::sessions_by_day() };
+        let owner = if self.scene.session.abilities().goals_span_property { Level::Property } else { Level::Profile };
         self.board = None;
-        self.ask(Question::new(Selection::one(goal.ancestor(Level::Profile.depth())), query));
+        self.ask(Question::new(Selection::one(goal.ancestor(owner.depth())), query));
         self.reveal(goal);
     }
 
@@ -49,7 +50,12 @@ impl App {
         let Some(selection) = self.tree.all_at_cursor(session.selection()).filter(|_| !session.holds_tables()) else {
             return;
         };
-        let query = if session.query().is_blank() { Query::sessions_by_day() } else { session.query().clone() };
+        let mut query = if session.query().is_blank() { Query::sessions_by_day() } else { session.query().clone() };
+        if selection.is_everything() && !session.question().live {
+            // The morning's question is which of them has changed.
+            query.compare.get_or_insert(Compare::Previous);
+        }
         self.ask(Question { selection: Some(selection), query, ..session.question().clone() });
+        self.panes.make_way_for_result();
     }
 }

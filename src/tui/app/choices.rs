@@ -49,7 +49,7 @@ impl App {
                     let _ = redirects.send(address);
                 }
             }
-            Choice::Export { path, consent } => self.export(path, consent),
+            Choice::Export { order, consent } => self.export(order, consent),
             Choice::Library(errand) => self.run_errand(*errand),
             Choice::LookUp(lookup) => self.look_up(lookup),
         }

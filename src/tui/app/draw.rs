@@ -10,6 +10,7 @@ use crate::{
     export::sparkline,
     tui::{
         board::Board,
+        commands::Command,
         panes::Pane,
         query_bar::QueryBar,
         result::ResultPane,
@@ -33,9 +34,11 @@ impl App {
         draw_header(frame, header, answer, scene);
         self.tree.draw(frame, self.panes.place(Pane::Tree), scene);
         self.query_bar.draw(frame, self.panes.place(Pane::Query), &captions, &scene.theme);
+        let is_welcoming = self.is_welcoming();
         match &mut self.board {
+            None if is_welcoming => self.welcome.draw(frame, self.panes.place(Pane::Result), scene),
             Some(board) => board.draw(frame, self.panes.place(Pane::Result), scene),
-            None => self.result.draw(frame, self.panes.place(Pane::Result), !self.tree.is_empty(), scene),
+            None => self.result.draw(frame, self.panes.place(Pane::Result), scene),
         }
         let hints = self.hints();
         self.status.draw(frame, footer, &hints, scene);
@@ -43,15 +46,18 @@ impl App {
         if self.setup.config.ascii {
             keep_to_ascii(frame);
         }
+        spell_flags(frame);
     }
 
     fn hints(&self) -> Vec<Hint> {
-        match self.panes.focus() {
+        let offers_sign_in = !self.is_signed_in && !self.scene.session.holds_tables();
+        let own = match self.panes.focus() {
             Pane::Tree => Tree::hints(),
             _ if self.board.is_some() => Board::hints(),
             Pane::Query => QueryBar::hints(),
             Pane::Result => ResultPane::hints(),
-        }
+        };
+        offers_sign_in.then_some((Command::SignIn, "sign in")).into_iter().chain(own).collect()
     }
 }
 
@@ -59,6 +65,22 @@ fn keep_to_ascii(frame: &mut Frame) {
     for cell in &mut frame.buffer_mut().content {
         if let Ok(symbol) = cell.symbol().parse() {
             cell.set_char(sparkline::ascii(symbol));
+        }
+    }
+}
+
+/// Terminals disagree on whether a flag is one wide cell or two narrow ones, and then leave half of it behind.
+/// Its two letters take the same room everywhere.
+fn spell_flags(frame: &mut Frame) {
+    let letter = |c: char| ('🇦'..='🇿').zip('A'..='Z').find(|&(sign, _)| sign == c).map(|(_, letter)| letter);
+    let cells = &mut frame.buffer_mut().content;
+    for n in 0..cells.len() {
+        if !cells[n].symbol().starts_with(|c| ('🇦'..='🇿').contains(&c)) {
+            continue;
+        }
+        let flag = cells[n].clone();
+        for (cell, letter) in cells[n..].iter_mut().zip(flag.symbol().chars().filter_map(letter)) {
+            cell.set_style(flag.style()).set_char(letter);
         }
     }
 }

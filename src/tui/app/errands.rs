@@ -20,7 +20,11 @@ impl App {
     pub(super) fn run_errand(&mut self, errand: Errand) {
         match errand {
             Errand::Open { report, page } => self.open_report(report, page),
-            Errand::OpenDashboard { dashboard, page } => self.open_dashboard(dashboard, page),
+            Errand::OpenDashboard { dashboard, page } => {
+                // The comparison of the query that it covers would take the place of each report's own.
+                let query = self.scene.session.edited(Query::stop_comparing);
+                self.open_dashboard(dashboard, page, query);
+            }
             Errand::AddTile(name) => self.add_tile(name),
             Errand::Manage(report) => {
                 self.dialogs.open(library::actions(&report, self.library.reports.is_saved(&report.name)));
@@ -55,7 +59,8 @@ impl App {
     }
 
     pub(super) fn offer_reports(&mut self, title: &str, errand: fn(Report) -> Errand) {
-        let (reports, errors) = self.library.reports.all();
+        let (mut reports, errors) = self.library.reports.all();
+        reports.sort_by_cached_key(|report| !self.library.reports.is_saved(&report.name));
         self.dialogs.open(library::reports(title, reports, errand));
         self.mention(errors);
     }
@@ -71,7 +76,12 @@ impl App {
         if question.query.is_blank() || question.live {
             return self.status.say("There is no query to save");
         }
-        self.dialogs.open(library::name(Saving::New { query: question.query.clone(), view: self.result.view() }));
+        let mut query = question.query.clone();
+        if !self.scene.session.holds_tables() {
+            // The range on screen is saved, whether it was chosen or is the usual one.
+            query.range.get_or_insert_default();
+        }
+        self.dialogs.open(library::name(Saving::New { query, view: self.result.view() }));
     }
 
     fn open_report(&mut self, report: Report, page: Option<String>) {
@@ -108,7 +118,8 @@ impl App {
         Ok(())
     }
 
-    pub(super) fn open_dashboard(&mut self, dashboard: Dashboard, page: Option<String>) {
+    /// Its tiles share the range and the comparison of `query`.
+    pub(super) fn open_dashboard(&mut self, dashboard: Dashboard, page: Option<String>, query: Query) {
         let is_about_a_page = |name: &String| self.library.reports.get(name).is_ok_and(|report| report.page);
         if page.is_none() && dashboard.reports.iter().any(is_about_a_page) {
             let errand = move |page| Errand::OpenDashboard { dashboard: dashboard.clone(), page: Some(page) };
@@ -116,7 +127,7 @@ impl App {
         }
         self.board = Some(Board::new(dashboard, page));
         self.panes.focus_on(Pane::Result);
-        let mut question = self.scene.session.question().clone();
+        let mut question = Question { query, ..self.scene.session.question().clone() };
         if std::mem::take(&mut question.live) {
             question.query = Query::sessions_by_day();
         }
@@ -127,7 +138,7 @@ impl App {
         let Some(board) = &self.board else { return };
         let mut dashboard = board.dashboard().clone();
         dashboard.reports.push(name);
-        self.open_dashboard(dashboard, board.page().map(str::to_owned));
+        self.open_dashboard(dashboard, board.page().map(str::to_owned), self.scene.session.query().clone());
     }
 
     fn save(&mut self, what: Saving, name: String, consent: Consent) {
@@ -147,9 +158,18 @@ impl App {
             }
             Saving::Copy(report) | Saving::Imported(report) => shelves.reports.save_as(report, &name, true),
             Saving::Renamed(earlier) => shelves.rename_report(&earlier, &name, true),
-            Saving::Dashboard(dashboard) => shelves.dashboards.save(&Dashboard::new(&name, dashboard.reports), true),
+            Saving::Dashboard(dashboard) => self.save_board(Dashboard::new(&name, dashboard.reports)),
         };
         self.tell(saved, &format!("Saved `{name}`"));
+    }
+
+    fn save_board(&mut self, dashboard: Dashboard) -> Result<()> {
+        self.library.dashboards.save(&dashboard, true)?;
+        if let Some(board) = &mut self.board {
+            board.set_dashboard(dashboard);
+        }
+        self.remember();
+        Ok(())
     }
 
     fn move_report(&mut self, name: &str, by: isize) {

@@ -11,7 +11,7 @@ use crate::{
     tui::{
         board,
         commands::Command,
-        dialog::{self, Errand},
+        dialog::{self, Errand, Extent},
         panes::Pane,
         query_bar,
         reply::Reply,
@@ -92,12 +92,14 @@ impl App {
             return;
         }
         let pane = self.panes.at(at);
+        let is_welcoming = self.is_welcoming();
         let command = match (pane, &mut self.board) {
             (None, _) => self.status.hint_at(at),
             (Some(Pane::Tree), _) => self.tree.point_at(at).then_some(Command::Open),
             (Some(Pane::Query), None) => self.query_bar.point_at(at),
             (Some(Pane::Query), Some(_)) => None,
             (Some(Pane::Result), Some(board)) => board.point_at(at),
+            (Some(Pane::Result), None) if is_welcoming => self.welcome.point_at(at),
             (Some(Pane::Result), None) => self.result.point_at(at),
         };
         self.panes.focus_on(pane.unwrap_or(self.panes.focus()));
@@ -147,6 +149,10 @@ impl App {
     }
 
     fn in_result(&mut self, command: Command) -> bool {
+        if self.is_welcoming() {
+            let response = self.welcome.perform(command, &self.scene);
+            return self.heed(response, Self::grant);
+        }
         if let Some(board) = &mut self.board {
             let response = board.perform(command, &self.scene);
             return self.heed(response, Self::grant_board);
@@ -223,7 +229,8 @@ impl App {
             Command::Live => self.toggle_live(),
             Command::Cancel => self.cancel(),
 
-            Command::Export | Command::ExportSeen => self.offer_to_export(),
+            Command::Export => self.offer_to_export(Extent::Rows),
+            Command::ExportSeen => self.offer_to_export(Extent::Seen),
             Command::CopyQuery if self.board.is_none() => self.copy_query(),
             Command::Reports => self.offer_reports("Reports", |report| Errand::Open { report, page: None }),
             Command::Save => self.offer_to_save(),

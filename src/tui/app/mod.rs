@@ -16,15 +16,28 @@ mod sources;
 mod tests;
 mod work;
 
-use std::{collections::VecDeque, path::PathBuf};
+use std::collections::VecDeque;
 
 use crossterm::event::KeyEvent;
 use tokio::sync::mpsc::UnboundedSender;
 
 use super::{
-    board::Board, dialog::Dialogs, keys::Keymap, memory::Memory, panes::Panes, query_bar::QueryBar, result::ResultPane,
-    scene::Scene, session::Session, start::Start, status::Status, tasks::Tasks, terminal::Request, theme::Theme,
+    board::Board,
+    dialog::{Dialogs, ExportOrder},
+    keys::Keymap,
+    memory::Memory,
+    panes::Panes,
+    query_bar::QueryBar,
+    result::ResultPane,
+    scene::Scene,
+    session::Session,
+    start::Start,
+    status::Status,
+    tasks::{Slot, Tasks},
+    terminal::Request,
+    theme::Theme,
     tree::Tree,
+    welcome::Welcome,
 };
 use crate::{
     engine::Engine,
@@ -37,6 +50,7 @@ pub struct App {
     setup: Setup,
     library: Library,
     scene: Scene,
+    is_signed_in: bool,
 
     panes: Panes,
     tree: Tree,
@@ -46,11 +60,12 @@ pub struct App {
     board: Option<Board>,
     /// The dashboard that the question was opened from, and that going back returns to.
     left_board: Option<Board>,
+    welcome: Welcome,
     dialogs: Dialogs,
     status: Status,
 
     /// Where to write the result that is under way, once it has come.
-    waiting_exports: Vec<PathBuf>,
+    waiting_exports: Vec<ExportOrder>,
     /// Takes a pasted address to the sign-in that is under way.
     redirects: Option<UnboundedSender<String>>,
     /// Typed ahead of a list that is still being fetched.
@@ -70,6 +85,7 @@ impl App {
         };
         let mut app = Self {
             library: Library::new(&setup.home),
+            is_signed_in: setup.is_signed_in(),
             setup,
             scene,
             panes: Panes::default(),
@@ -78,6 +94,7 @@ impl App {
             result: ResultPane::default(),
             board: None,
             left_board: None,
+            welcome: Welcome::default(),
             dialogs: Dialogs::default(),
             status: Status::default(),
             waiting_exports: Vec::new(),
@@ -93,6 +110,12 @@ impl App {
     /// Whether the screen should be redrawn now and then, for the spinner.
     pub fn is_busy(&self) -> bool {
         self.scene.tasks.is_busy()
+    }
+
+    /// Whether there is something to choose from, and nothing has been chosen.
+    fn is_welcoming(&self) -> bool {
+        let is_idle = self.scene.session.selection().is_none() && !self.scene.tasks.is_running(&Slot::Result);
+        is_idle && !self.tree.is_empty() && !self.result.has_failed() && self.board.is_none()
     }
 
     pub fn tick(&mut self) {

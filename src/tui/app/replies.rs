@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{App, asking::POLL_EVERY};
 use crate::{
-    engine::{Selection, sources},
+    engine::Selection,
     error::Result,
     model::{Level, Node, Notice},
     tui::{
@@ -48,16 +48,17 @@ impl App {
                     board.set_tile(place, *tile);
                 }
             }
-            Reply::TilesLoaded => {}
+            Reply::TilesLoaded => {
+                self.remember();
+                self.write_waiting_exports();
+            }
             Reply::Found(found) => self.dialogs.receive(found),
             Reply::File { visit, read } => self.open_file(*visit, read),
             Reply::Ledger(Ok(contents)) => self.dialogs.open(dialog::sources::ledger(&contents)),
             Reply::Ledger(Err(error)) => self.status.complain(error),
             Reply::SignedIn(outcome) => {
                 self.dialogs.close_all();
-                if outcome.is_ok() {
-                    self.try_switch(sources::USUAL, None);
-                }
+                let outcome = outcome.and_then(|said| self.greet().map(|()| said));
                 self.status.tell(outcome);
             }
             Reply::Exported(outcome) => self.status.tell(outcome),
@@ -106,9 +107,7 @@ impl App {
             Err(error) if self.result.current().is_some() => self.status.complain(error),
             Err(error) => self.result.fail(error),
         }
-        for path in std::mem::take(&mut self.waiting_exports) {
-            self.write_view(path);
-        }
+        self.write_waiting_exports();
     }
 
     fn poll_after(&mut self, pause: Duration) {

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use super::{App, work};
 use crate::{
     engine::{Selection, sources},
+    error::Result,
     model::{Query, RangeSpec},
     system::{job::blocking, text},
     tui::{
-        dialog::{Choice, Consent, files},
+        dialog::{Choice, Consent, ExportOrder, Extent, export, files},
         reply::{Answered, Reply},
         tasks::Slot,
         terminal::Request,
@@ -19,32 +20,50 @@ use crate::{
 const SAFE_COPY_BYTES: usize = 70_000;
 
 impl App {
-    pub(super) fn offer_to_export(&mut self) {
-        if self.result.shown().is_none() && !self.scene.tasks.is_running(&Slot::Result) {
-            return self.status.say("There is nothing to export");
+    pub(super) fn offer_to_export(&mut self, extent: Extent) {
+        let session = &self.scene.session;
+        match &self.board {
+            Some(board) => self.dialogs.open(export::dashboard(board.dashboard(), session)),
+            None if self.result.shown().is_none() && !self.scene.tasks.is_running(&Slot::Result) => {
+                self.status.say("There is nothing to export");
+            }
+            None => self.dialogs.open(export::result(extent, session)),
         }
-        self.dialogs.open(files::export(&self.scene.session));
     }
 
     /// Writes the answer to the current question, waiting for that if it is under way.
-    pub(super) fn export(&mut self, path: PathBuf, consent: Consent) {
-        if path.exists() && consent == Consent::NotAsked {
-            self.dialogs.open(files::overwrite(&path, Choice::Export { path: path.clone(), consent: Consent::Given }));
-        } else if self.scene.tasks.is_running(&Slot::Result) {
-            self.status.say("Waiting for the result…");
-            self.waiting_exports.push(path);
+    pub(super) fn export(&mut self, order: ExportOrder, consent: Consent) {
+        if order.path.exists() && consent == Consent::NotAsked {
+            let path = order.path.clone();
+            self.dialogs.open(files::overwrite(&path, Choice::Export { order, consent: Consent::Given }));
         } else {
-            self.write_view(path);
+            self.waiting_exports.push(order);
+            match self.scene.tasks.is_running(&Slot::Result) {
+                true => self.status.say("Waiting for the result…"),
+                false => self.write_waiting_exports(),
+            }
         }
     }
 
-    pub(super) fn write_view(&mut self, path: PathBuf) {
-        let Some(shown) = self.result.shown().cloned() else {
-            return self.status.say("There is no result, so nothing was exported");
+    pub(super) fn write_waiting_exports(&mut self) {
+        for ExportOrder { path, extent } in std::mem::take(&mut self.waiting_exports) {
+            let slot = Slot::Export(path.clone());
+            match self.writer(extent, path) {
+                Some(write) => self.scene.tasks.start(slot, |_, _| blocking(move || Reply::Exported(write()))),
+                None => self.status.say("There is no result, so nothing was exported"),
+            }
+        }
+    }
+
+    /// The work of writing what is on screen now.
+    fn writer(&self, extent: Extent, path: PathBuf) -> Option<Box<dyn FnOnce() -> Result<String> + Send>> {
+        let session = &self.scene.session;
+        let Some(board) = &self.board else {
+            let sight = self.result.sight(session.query())?;
+            return Some(Box::new(move || sight.write(extent, &path)));
         };
-        let hidden = self.result.hidden().clone();
-        let slot = Slot::Export(path.clone());
-        self.scene.tasks.start(slot, |_, _| blocking(move || Reply::Exported(work::export(shown, &hidden, &path))));
+        let (title, tiles, selection) = (board.dashboard().title.clone(), board.tiles()?, session.selection()?.clone());
+        Some(Box::new(move || work::export_board(&title, &tiles, &selection, &path)))
     }
 
     pub(super) fn copy(&mut self, text: String) {
@@ -56,7 +75,7 @@ impl App {
     /// Copies a command line that prints the rows on screen, on any later day too.
     pub(super) fn copy_query(&mut self) {
         let Some(Answered { answer, selection }) = self.result.shown() else { return };
-        let mut query = answer.query.clone();
+        let mut query = Query { delta: self.scene.session.query().delta, ..answer.query.clone() };
         if !self.scene.session.holds_tables() {
             query.range = answer.range.map(RangeSpec::Fixed);
         }

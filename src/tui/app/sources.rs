@@ -8,14 +8,16 @@ use crate::{
     engine::{Engine, Selection, sources},
     error::{Kind, Result},
     model::{Node, Query},
+    report::Dashboard,
     source::{
         Registration,
         file::{Opening, Workbook},
     },
     system::job::blocking,
     tui::{
+        board::Board,
         dialog,
-        memory::Visit,
+        memory::{BoardVisit, Visit},
         panes::Pane,
         reply::Reply,
         result::ResultPane,
@@ -34,7 +36,7 @@ impl App {
             Start::Query { engine, target, query } => self.seek(engine, target, query),
             Start::Dashboard { engine, target, dashboard, page, query } => {
                 self.seek(engine, target, Query::sessions_by_day().overridden_by(query));
-                self.open_dashboard(dashboard, page);
+                self.open_dashboard(dashboard, page, self.scene.session.query().clone());
             }
             Start::File { visit, read } => self.open_file(visit, read),
         }
@@ -82,7 +84,7 @@ impl App {
         let showcase = || {
             let showcase = engine.showcase()?;
             let selection = Selection::one(showcase.node);
-            Some(Visit { source: source.name.to_owned(), view: None, selection, query: showcase.query })
+            Some(Visit { source: source.name.to_owned(), view: None, selection, query: showcase.query, board: None })
         };
         let last = || self.scene.memory.visits().iter().find(|visit| visit.source == source.name).cloned();
         let visit = visit.or_else(last).or_else(showcase);
@@ -96,10 +98,32 @@ impl App {
         self.panes.focus_on(if visit.is_some() { Pane::Result } else { Pane::Tree });
         if let Some(visit) = visit {
             self.result.want_view(visit.view);
+            self.board = visit.board.and_then(|board| self.restore_board(board));
             self.start_with(Question::new(visit.selection.clone(), visit.query));
             self.unfold(&visit.selection.node);
         }
         Ok(())
+    }
+
+    /// Starts on Google with nothing chosen, since the last visit may have been another account's.
+    pub(super) fn greet(&mut self) -> Result<()> {
+        self.is_signed_in = true;
+        self.adopt(Engine::new(sources::USUAL, &self.setup)?, None);
+        self.panes.focus_on(Pane::Tree);
+        Ok(())
+    }
+
+    /// `None` if it was a saved one, and is gone.
+    fn restore_board(&self, BoardVisit { name, page, reports }: BoardVisit) -> Option<Board> {
+        let dashboard = match (self.library.dashboards.get(&name), reports) {
+            (Ok(saved), None) => saved,
+            (Ok(mut saved), Some(reports)) => {
+                saved.reports = reports;
+                saved
+            }
+            (Err(_), reports) => Dashboard::new(&name, reports?),
+        };
+        Some(Board::new(dashboard, page))
     }
 
     pub(super) fn try_switch(&mut self, source: &Registration, visit: Option<Visit>) {
@@ -110,7 +134,7 @@ impl App {
 
     pub(super) fn recall(&mut self, visit: Visit) {
         if visit.source == self.scene.session.abilities().name {
-            self.board = None;
+            self.board = visit.board.and_then(|board| self.restore_board(board));
             self.result.want_view(visit.view);
             return self.ask(Question::new(visit.selection, visit.query));
         }

@@ -1,17 +1,18 @@
 //! The slow work itself. It runs on other threads, knows nothing of the screen, and ends in a reply.
 
-use std::{collections::HashSet, path::Path, sync::Arc};
+use std::{path::Path, sync::Arc};
 
 use futures_util::future::join_all;
 
 use crate::{
     cost::Ledger,
-    engine::{Answer, Detail, Engine, Selection, Tiling},
+    engine::{Answer, Detail, Engine, Selection, Tile, Tiling},
     error::{Error, Result},
-    export::{self, Format, Options, Sheet},
+    export::{self, Format, Options},
     model::{Level, Node, Notice, Query},
     source::Timeline,
     system::{
+        disk::{self, Access},
         job::{Freshness, Job},
         text,
     },
@@ -72,9 +73,7 @@ impl Asked {
 pub async fn tiles(engine: &Engine, names: &[String], tiling: &Tiling, job: &Job, post: &Post) {
     let load = async |(place, name): (usize, &String)| {
         let mut tile = Box::new(engine.tile(name, tiling, Detail::Trends, job).await);
-        if let Ok(answer) = &mut tile.outcome {
-            answer.follow_calendar();
-        }
+        tile.follow_calendar();
         post.send(Reply::Tile { place, tile });
     };
     join_all(names.iter().enumerate().map(load)).await;
@@ -98,13 +97,12 @@ pub fn ledger_contents(ledger: &Ledger) -> Result<LedgerContents> {
     Ok(LedgerContents { sources, histories })
 }
 
-/// Writes the rows without the `hidden` columns, and says what was written.
-pub fn export(Answered { mut answer, selection }: Answered, hidden: &HashSet<String>, path: &Path) -> Result<String> {
-    if !hidden.is_empty() {
-        let kept: Vec<bool> = answer.table.names().map(|name| !hidden.contains(name)).collect();
-        Arc::make_mut(&mut answer).table.retain_columns(|column| kept[column]);
-    }
-    let sheet = Sheet { about: answer.about(&selection.trail()), ..Sheet::plain(&answer.table) };
-    export::save(&sheet, path, Format::of(path)?, Options::default())?;
-    Ok(format!("Wrote {} to {}", text::count(answer.table.rows(), "row"), path.display()))
+/// Says what was written.
+pub fn export_board(title: &str, tiles: &[Arc<Tile>], selection: &Selection, path: &Path) -> Result<String> {
+    let format = Format::of(path)?;
+    let sections: Vec<_> = tiles.iter().map(|tile| tile.section(&selection.trail())).collect();
+    disk::replace(path, Access::Usual, |out| {
+        export::write_sections(title, &sections, format, Options::default(), out)
+    })?;
+    Ok(format!("Wrote {} to {}", text::count(tiles.len(), "report"), path.display()))
 }

@@ -75,7 +75,7 @@ impl Board {
     }
 
     fn draw_tile(&self, frame: &mut Frame, n: usize, place: Place, scene: &Scene) {
-        let tile = self.tiles.get(n).and_then(Option::as_ref);
+        let tile = self.tiles.get(n).and_then(Option::as_deref);
         let title = tile.map_or(&self.dashboard.reports[n], |tile| &tile.title);
         let answer = tile.and_then(|tile| tile.outcome.as_ref().ok());
         let inner = inside(frame, tile_frame(title, answer, place, scene), place.area);

@@ -2,7 +2,7 @@
 
 mod draw;
 
-use std::{collections::HashMap, ops::Range};
+use std::{collections::HashMap, ops::Range, sync::Arc};
 
 use ratatui::layout::Position;
 
@@ -32,7 +32,7 @@ pub struct Board {
     dashboard: Dashboard,
     page: Option<String>,
     /// For each report, once it has come.
-    tiles: Vec<Option<Tile>>,
+    tiles: Vec<Option<Arc<Tile>>>,
     cursor: usize,
     /// How many columns of figures each report had when it was last loaded, so that reloading moves no tile.
     breadths: HashMap<String, usize>,
@@ -48,7 +48,7 @@ impl Board {
     }
 
     pub fn hints() -> Vec<Hint> {
-        use Command::{AddTile, Cancel, Increase, Open, Remove, Save, Time};
+        use Command::{AddTile, Cancel, CompareWith, Export, Increase, Open, Remove, Save, Time};
         vec![
             (Open, "open"),
             (Time, "time"),
@@ -57,6 +57,8 @@ impl Board {
             (Increase, "move"),
             (Save, "save"),
             (Cancel, "close"),
+            (CompareWith, "compare"),
+            (Export, "export"),
         ]
     }
 
@@ -75,6 +77,16 @@ impl Board {
         std::iter::once(title).chain(self.page.clone().map(|text| Caption { word: "page", text })).collect()
     }
 
+    /// `None` until all have come.
+    pub fn tiles(&self) -> Option<Vec<Arc<Tile>>> {
+        self.tiles.iter().cloned().collect()
+    }
+
+    /// Takes the name that it has been saved under.
+    pub fn set_dashboard(&mut self, saved: Dashboard) {
+        self.dashboard = saved;
+    }
+
     /// Empties every tile, until [`Self::set_tile`] fills it.
     pub fn clear_tiles(&mut self) {
         self.tiles = self.dashboard.reports.iter().map(|_| None).collect();
@@ -86,7 +98,7 @@ impl Board {
             self.breadths.insert(name.clone(), Preview { answer, view: tile.view }.breadth());
         }
         if let Some(own) = self.tiles.get_mut(place) {
-            *own = Some(tile);
+            *own = Some(Arc::new(tile));
         }
     }
 
@@ -136,8 +148,7 @@ impl Board {
             Command::AddTile => return Response::Wants(Wish::AddTile),
             Command::Save => return Response::Open(library::name(Saving::Dashboard(self.dashboard.clone())).into()),
             Command::Back | Command::Cancel => return Response::Wants(Wish::Close),
-            Command::Export
-            | Command::Filter
+            Command::Filter
             | Command::Replace
             | Command::Keep
             | Command::Exclude

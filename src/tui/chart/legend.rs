@@ -20,9 +20,9 @@ pub fn style_of(trace: &Trace, theme: &Theme) -> Style {
 
 /// `cursor` is the index of a position.
 pub fn legend(plot: &Plot, cursor: Option<usize>, width: usize, theme: &Theme) -> Vec<Line<'static>> {
-    let entry = |(n, trace): (usize, &Trace)| {
+    let entry = |trace: &Trace| {
         let mark = plot.letter(trace).unwrap_or(if trace.role == Role::Previous { '┄' } else { '●' });
-        let is_singled_out = n == 0 && plot.traces.len() > 2;
+        let is_singled_out = trace.role == plot.traces[0].role && plot.traces.len() > 2;
         let name = text::clip(&trace.name, width / 2).into_owned();
         let reading = cursor.map(|position| reading(plot, trace, position)).unwrap_or_default();
         Line::from_iter([
@@ -31,12 +31,10 @@ pub fn legend(plot: &Plot, cursor: Option<usize>, width: usize, theme: &Theme) -
             Span::styled(reading + " ", BOLD),
         ])
     };
-    let mut entries: Vec<_> = plot.traces.iter().enumerate().collect();
-    entries.sort_by_key(|(_, trace)| if let Role::Series(place) = trace.role { place } else { usize::MAX });
 
     let mut lines = Vec::new();
     let mut line = heading(plot, cursor);
-    for entry in entries.into_iter().map(entry) {
+    for entry in plot.in_order().into_iter().map(entry) {
         if line.width() + entry.width() > width {
             lines.push(std::mem::take(&mut line));
         }

@@ -149,18 +149,11 @@ impl LineChart<'_> {
         }
     }
 
-    /// Each line has its letter at a few places, which are not those of the other lines.
     fn draw_letters(&self, frame: &mut Frame, field: Field) {
-        let traces = &self.plot.traces;
-        let places = (usize::from(field.area.width) / LETTER_SPACING).max(1) * traces.len();
-        for place in 0..places {
-            let trace = &traces[place % traces.len()];
-            let position = (2 * place + 1) * (field.last + 1) / (2 * places);
-            let value = trace.points[position].value;
-            if let Some(letter) = self.plot.letter(trace).filter(|_| !value.is_nan()) {
-                let line = (field.scale.line_of(value) + DOT / 2.0).round() as usize;
-                field.overlay(frame, field.column_of(position), line, letter, style_of(trace, self.theme).patch(BOLD));
-            }
+        let times = (usize::from(field.area.width) / LETTER_SPACING).max(1);
+        for (trace, position, letter) in self.plot.letter_places(times) {
+            let line = (field.scale.line_of(trace.points[position].value) + DOT / 2.0).round() as usize;
+            field.overlay(frame, field.column_of(position), line, letter, style_of(trace, self.theme).patch(BOLD));
         }
     }
 

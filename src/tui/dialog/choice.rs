@@ -45,7 +45,7 @@ pub enum Choice {
     /// The address at which the browser ended its sign-in.
     Redirect(String),
     Export {
-        path: PathBuf,
+        order: ExportOrder,
         consent: Consent,
     },
     Library(Box<Errand>),
@@ -70,6 +70,20 @@ pub enum ListChange {
     Toggle(String),
     /// From keeping the values to leaving them out, or back.
     Invert,
+}
+
+#[derive(Clone, Debug)]
+pub struct ExportOrder {
+    pub path: PathBuf,
+    pub extent: Extent,
+}
+
+/// How much of a result is exported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    Rows,
+    /// The table that the view shows, which in Trends has a row for each series.
+    Seen,
 }
 
 /// Whether the user has agreed to lose what is there.

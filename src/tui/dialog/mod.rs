@@ -5,6 +5,7 @@
 pub mod calc;
 mod choice;
 mod completion;
+pub mod export;
 pub mod fields;
 pub mod files;
 pub mod filter;
@@ -22,7 +23,7 @@ pub mod time;
 pub mod values;
 
 pub use self::{
-    choice::{Choice, Consent, Errand, Lookup, Saving},
+    choice::{Choice, Consent, Errand, ExportOrder, Extent, Lookup, Saving},
     offer::{Item, Offer, Offerer, fuzzy},
     pager::{Entry, Pager},
     prompt::Prompt,

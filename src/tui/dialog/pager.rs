@@ -13,7 +13,7 @@ use crate::{
     tui::{
         commands::Command,
         keys::{Key, Keymap},
-        paint::{lines, wrap},
+        paint::lines,
         scene::Scene,
         theme::{BOLD, Theme},
     },
@@ -117,7 +117,7 @@ impl Pager {
                 all.push(Line::styled(text::visible(&entry.label).into_owned(), BOLD));
                 continue;
             }
-            for (n, part) in wrap(&entry.text, width.saturating_sub(label_width + 3)).into_iter().enumerate() {
+            for (n, part) in text::wrap(&entry.text, width.saturating_sub(label_width + 3)).into_iter().enumerate() {
                 let label = text::fit(if n == 0 { &entry.label } else { "" }, label_width, Align::Right);
                 all.push(Line::from_iter([Span::styled(label, theme.accent), Span::raw(format!("  {part}"))]));
             }

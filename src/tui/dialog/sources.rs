@@ -24,7 +24,10 @@ pub fn menu(current: &str) -> Prompt {
 
 pub fn history(visits: &[Visit]) -> Prompt {
     let item = |visit: &Visit| {
-        let line = text::shell_line(&visit.query.arguments());
+        let line = match &visit.board {
+            Some(board) => format!("dashboard {}", board.name),
+            None => text::shell_line(&visit.query.arguments()),
+        };
         Item::new(&line, Choice::Visit(Box::new(visit.clone()))).tag(visit.selection.node.name()).about(format!(
             "{}: {} {line}",
             visit.source,

@@ -18,7 +18,7 @@ use crate::{
     system::text,
     tui::{
         commands::Command,
-        paint::{Place, error_lines, frame_of, inside, lines, row, wrap},
+        paint::{Place, error_lines, frame_of, inside, lines, row},
         scene::Scene,
         spots::Spots,
         tasks::Slot,
@@ -33,13 +33,12 @@ struct Note {
 }
 
 impl ResultPane {
-    /// `has_nodes` is whether the tree offers anything to choose.
-    pub fn draw(&mut self, frame: &mut Frame, place: Place, has_nodes: bool, scene: &Scene) {
+    pub fn draw(&mut self, frame: &mut Frame, place: Place, scene: &Scene) {
         let block = self.block(place, &scene.theme);
         let inner = inside(frame, block, place.area);
         self.drawn = Drawn::default();
         let Some(answer) = self.shown.as_ref().map(|shown| shown.answer.clone()) else {
-            return self.draw_placeholder(frame, inner.inner(Margin::new(1, 1)), has_nodes, scene);
+            return self.draw_placeholder(frame, inner.inner(Margin::new(1, 1)), scene);
         };
         let notes = note_lines(&self.notes(&answer, scene), inner, scene);
         let [body, below] =
@@ -92,7 +91,7 @@ impl ResultPane {
         notes
     }
 
-    fn draw_placeholder(&self, frame: &mut Frame, area: Rect, has_nodes: bool, scene: &Scene) {
+    fn draw_placeholder(&self, frame: &mut Frame, area: Rect, scene: &Scene) {
         let width = area.width.into();
         let tasks = &scene.tasks;
         let said = match &self.error {
@@ -101,17 +100,10 @@ impl ResultPane {
                 tasks.progress().map_or_else(|| "Loading…".into(), ToString::to_string)
             }
             None if scene.session.selection().is_some() => format!("{} runs the query.", scene.key(Command::Refresh)),
-            None if has_nodes => {
-                format!(
-                    "Choose a property with {}, or find one with {}.",
-                    scene.key(Command::Open),
-                    scene.key(Command::Find)
-                )
-            }
             None if tasks.is_busy() => "Loading…".into(),
             None => scene.session.abilities().when_empty.into(),
         };
-        lines(frame, area, wrap(&said, width).into_iter().map(|line| Line::styled(line, DIM)));
+        lines(frame, area, text::wrap(&said, width).into_iter().map(|line| Line::styled(line, DIM)));
     }
 }
 

@@ -5,6 +5,7 @@ mod drill;
 mod find;
 mod narrow;
 mod preview;
+mod sight;
 mod viewport;
 mod views;
 
@@ -12,10 +13,10 @@ use std::collections::HashSet;
 
 use ratatui::layout::Position;
 
-pub use self::{drill::Drill, preview::Preview};
+pub use self::{drill::Drill, preview::Preview, sight::Sight};
 use self::{
     narrow::Verdict,
-    viewport::{Cursor, Listed, Viewport},
+    viewport::{Cursor, Lines, Listed, Viewport},
     views::{Drawn, Views},
 };
 use super::{
@@ -90,6 +91,10 @@ impl ResultPane {
         self.shown().filter(|_| !self.outdated)
     }
 
+    pub fn has_failed(&self) -> bool {
+        self.error.is_some()
+    }
+
     pub fn view(&self) -> View {
         self.views.current(self.answer()).kind()
     }
@@ -106,6 +111,22 @@ impl ResultPane {
     /// The headings of the columns that the user has hidden.
     pub fn hidden(&self) -> &HashSet<String> {
         self.viewport.hidden()
+    }
+
+    /// What is on screen, for an export. `query` is the one that has been asked.
+    pub fn sight(&self, query: &Query) -> Option<Sight> {
+        let answered = self.shown.clone()?;
+        let drawn = self.views.list(&answered.answer);
+        // The lines of a chart run through every row.
+        let listed = if self.view() == View::Chart { Listed::new(&answered.answer, Lines::Rows) } else { drawn };
+        Some(Sight {
+            lines: listed.lines(),
+            columns: self.viewport.columns(listed),
+            hidden: self.hidden().iter().cloned().collect(),
+            focus: self.viewport.focus(drawn),
+            asks_delta: query.delta,
+            answered,
+        })
     }
 
     /// The heading of the column that the cursor is in.

@@ -12,7 +12,7 @@ use crate::{
     model::{Level, Node},
     system::text::{self, Align},
     tui::{
-        paint::{Place, frame_of, inside, lines, scroll_to, wrap},
+        paint::{Place, frame_of, inside, lines, scroll_to},
         scene::Scene,
         session::Session,
         theme::{BOLD, DIM, SELECTED},
@@ -38,6 +38,11 @@ impl Tree {
             Constraint::Length(details_height),
         ])
         .areas(inner);
+        // What lies within the node under the cursor comes into sight too, as far as the node itself can stay.
+        let within = self
+            .selected()
+            .map_or(0, |own| self.rows[self.cursor + 1..].iter().take_while(|row| row.is_within(own)).count());
+        scroll_to(&mut self.scroll, self.cursor + within, rows.height.into(), self.rows.len());
         scroll_to(&mut self.scroll, self.cursor, rows.height.into(), self.rows.len());
         self.rows_area = rows;
 
@@ -76,7 +81,7 @@ impl Tree {
         let Some(node) = self.selected() else { return Vec::new() };
         let mut lines = Vec::new();
         let mut add = |text: &str, style: Style| {
-            lines.extend(wrap(text, width).into_iter().map(|line| Line::styled(format!(" {line}"), style)));
+            lines.extend(text::wrap(text, width).into_iter().map(|line| Line::styled(format!(" {line}"), style)));
         };
         if let Some(Err(error)) = self.children(node) {
             add(&scene.reword(&error.in_full()), scene.theme.fall);

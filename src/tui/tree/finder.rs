@@ -7,18 +7,19 @@ use crate::{
         dialog::{Choice, Item, Lookup, Offer, Offerer, Prompt, fuzzy},
         reply::Found,
         scene::Scene,
-        session::Session,
     },
 };
 
 const MOST_ITEMS: usize = 500;
 
 /// `loaded` are the nodes that the tree has, which may lie deeper than it is cheap to list.
-pub fn prompt<'a>(loaded: impl Iterator<Item = &'a Node>, session: &Session) -> Prompt {
+pub fn prompt<'a>(loaded: impl Iterator<Item = &'a Node>, scene: &Scene) -> Prompt {
+    let session = &scene.session;
     let stops_early = session.abilities().lists_profiles_singly || session.holds_tables();
     let deepest = if stops_early { Level::Property } else { Level::Goal };
     let deeper = loaded.filter(|node| node.level() > Some(deepest)).cloned().collect();
-    let finder = Finder { lookup: Some(Lookup::Nodes(deepest)), listed: None, deeper };
+    let recent = scene.memory.recent_properties(session.abilities().name);
+    let finder = Finder { lookup: Some(Lookup::Nodes(deepest)), listed: None, deeper, recent };
     Prompt::search("Find an account, property, profile or goal", finder)
 }
 
@@ -27,6 +28,7 @@ struct Finder {
     lookup: Option<Lookup>,
     listed: Option<Result<Vec<Node>>>,
     deeper: Vec<Node>,
+    recent: Vec<Node>,
 }
 
 impl Offerer for Finder {
@@ -43,7 +45,15 @@ impl Offerer for Finder {
             let above = node.ancestor(node.lineage.len() - 1).trail();
             Item::new(node.name(), Choice::Node(node.clone())).detail(above).tag(node.id())
         };
-        let matching = fuzzy(typed, listed.iter().chain(&self.deeper), |node| format!("{} {}", node.name(), node.id()));
+        // Of those that match equally well, a recent property comes first, and then any property.
+        let mut nodes: Vec<&Node> = listed.iter().chain(&self.deeper).collect();
+        nodes.sort_by_key(|node| match node.level() {
+            Some(Level::Property) => {
+                self.recent.iter().position(|own| node.is_within(own)).unwrap_or(self.recent.len())
+            }
+            _ => usize::MAX,
+        });
+        let matching = fuzzy(typed, nodes, |node| format!("{} {}", node.name(), node.id()));
         matching.into_iter().take(MOST_ITEMS).map(item).collect()
     }
 

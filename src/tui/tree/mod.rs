@@ -79,7 +79,7 @@ impl Tree {
     }
 
     pub fn finder(&self, scene: &Scene) -> Prompt {
-        finder::prompt(self.loaded(), &scene.session)
+        finder::prompt(self.loaded(), scene)
     }
 
     /// Puts the cursor on the row at a position, and returns whether there is one.

@@ -16,7 +16,7 @@ use crate::{
             offer::Item,
             pop_up::{EDGES, PopUp},
         },
-        paint::{lines, scroll_to, wrap},
+        paint::{lines, scroll_to},
         theme::{BOLD, DIM, SELECTED, Theme, UNDERLINED},
     },
 };
@@ -34,7 +34,7 @@ impl Prompt {
         let width = usize::from(outer).saturating_sub(EDGES);
         let items = &self.offer.items;
         let scroll = self.input.visual_scroll(width.saturating_sub(3));
-        let preface = if self.preface.is_empty() { Vec::new() } else { wrap(&self.preface, width) };
+        let preface = if self.preface.is_empty() { Vec::new() } else { text::wrap(&self.preface, width) };
         let status = self.status_lines(width, scroll, theme);
         let has_about = area.height >= 14 && items.iter().any(|item| !item.about.is_empty());
         let about_lines = if has_about { ABOUT_LINES } else { 0 };
@@ -64,7 +64,7 @@ impl Prompt {
         self.list_area = list;
         let listed = items.iter().enumerate().skip(self.top_item);
         lines(frame, list, listed.map(|(n, item)| item_line(item, self.selected() == Some(n), width, theme)));
-        let about = items.get(cursor).map(|item| wrap(&item.about, width)).unwrap_or_default();
+        let about = items.get(cursor).map(|item| text::wrap(&item.about, width)).unwrap_or_default();
         lines(frame, bottom, std::iter::once(String::new()).chain(about).map(|line| Line::styled(line, DIM)));
         inner
     }
@@ -88,7 +88,7 @@ impl Prompt {
                 let before = fault.at.and_then(|at| self.input.value().get(..at));
                 let column = before.map(|before| (usize::from(MARK) + text::width(before)).saturating_sub(scroll));
                 let caret = column.map(|column| format!("{}^", " ".repeat(column)));
-                let said = caret.into_iter().chain(wrap(&fault.message, width));
+                let said = caret.into_iter().chain(text::wrap(&fault.message, width));
                 said.map(|line| Line::styled(line, theme.warning)).collect()
             }
             None if self.offer.waiting => vec![Line::styled("Loading…", DIM)],

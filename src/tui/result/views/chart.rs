@@ -39,7 +39,7 @@ impl Viewer for ChartView {
     }
 
     fn perform(&mut self, command: Command, listed: Listed, viewport: &mut Viewport) -> bool {
-        let Some(Figure::Lines(plot)) = self.figure(listed, viewport) else { return false };
+        let Some(Figure::Lines(plot)) = listed.answer.chart(viewport.focus(listed)) else { return false };
         let furthest = plot.positions.last();
         let back = self.positions_back.min(furthest);
         self.positions_back = match command {
@@ -61,7 +61,7 @@ impl Viewer for ChartView {
     }
 
     fn draw(&self, frame: &mut Frame, area: Rect, Stage { listed, viewport, theme, has_cursor, .. }: Stage) -> Drawn {
-        match self.figure(listed, viewport) {
+        match listed.answer.chart(viewport.focus(listed)) {
             Some(Figure::Lines(plot)) => {
                 let cursor = has_cursor.then(|| plot.positions.last().saturating_sub(self.positions_back));
                 LineChart { plot: &plot, cursor, theme }.draw(frame, area);

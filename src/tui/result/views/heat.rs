@@ -11,10 +11,7 @@ use ratatui::{
 
 use super::view::{Drawn, Stage, Viewer};
 use crate::{
-    analysis::{
-        Crossing,
-        plot::{Figure, Heat},
-    },
+    analysis::{Crossing, plot::Heat},
     engine::Answer,
     report::View,
     system::text::{self, Align},
@@ -61,10 +58,6 @@ impl Viewer for HeatView {
         };
         viewport.cursor_mut(listed).column = table.dimensions.len() + across.column(to);
         true
-    }
-
-    fn figure<'a>(&self, listed: Listed<'a>, viewport: &Viewport) -> Option<Figure<'a>> {
-        listed.answer.heat(viewport.metric(listed)).map(Figure::Heat)
     }
 
     fn draw(&self, frame: &mut Frame, area: Rect, Stage { listed, viewport, theme, has_cursor, .. }: Stage) -> Drawn {

@@ -3,7 +3,6 @@
 use ratatui::{Frame, layout::Rect};
 
 use crate::{
-    analysis::plot::Figure,
     engine::Answer,
     model::DateRange,
     report::View,
@@ -54,11 +53,6 @@ pub trait Viewer {
     /// The days under the cursor, if that moves through time rather than over rows.
     fn days_at_cursor(&self, _answer: &Answer) -> Option<DateRange> {
         None
-    }
-
-    /// The chart that goes into a page or a picture of this view.
-    fn figure<'a>(&self, listed: Listed<'a>, viewport: &Viewport) -> Option<Figure<'a>> {
-        listed.answer.chart(viewport.focus(listed))
     }
 
     fn draw(&self, frame: &mut Frame, area: Rect, stage: Stage) -> Drawn;

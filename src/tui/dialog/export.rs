@@ -1,0 +1,74 @@
+//! Asking where an export goes.
+
+use std::path::{Path, PathBuf};
+
+use super::{
+    choice::{Choice, Consent, ExportOrder, Extent},
+    files::{self, completions, expand},
+    offer::{Item, Offer},
+    prompt::Prompt,
+};
+use crate::{
+    error::Result,
+    export::Format,
+    report::Dashboard,
+    system::text,
+    tui::{scene::Scene, session::Session},
+};
+
+const HINT: &str = "Enter writes · Tab completes · csv tsv xlsx html svg json jsonl xml yaml md";
+/// The formats that are offered beside the suggested one.
+const OTHER_FORMATS: [(&str, &str); 3] =
+    [("html", "A page to send, with the chart"), ("svg", "The chart alone"), ("xlsx", "A workbook")];
+
+pub fn result(extent: Extent, session: &Session) -> Prompt {
+    let query = session.query();
+    let columns = query.metrics.iter().take(1).chain(query.dimensions.iter().take(2));
+    let title = match extent {
+        Extent::Rows => "Export every row",
+        Extent::Seen => "Export the table as it is seen",
+    };
+    prompt(title, new_name(&stem(columns, session), "csv"), extent, Format::of)
+}
+
+pub fn dashboard(dashboard: &Dashboard, session: &Session) -> Prompt {
+    let name = new_name(&stem([&dashboard.name], session), "html");
+    prompt("Export the dashboard", name, Extent::Rows, |path| Format::of(path)?.for_several())
+        .hint("Enter writes · Tab completes · html md csv tsv txt")
+}
+
+fn prompt(title: &str, suggestion: String, extent: Extent, format_of: fn(&Path) -> Result<Format>) -> Prompt {
+    let choose = move |path| Choice::Export { order: ExportOrder { path, extent }, consent: Consent::NotAsked };
+    let other = |(ending, about): (&str, &str)| {
+        let name = PathBuf::from(&suggestion).with_extension(ending);
+        let is_other = name != *Path::new(&suggestion) && format_of(&name).is_ok();
+        is_other.then(|| Item::new(name.to_string_lossy(), choose(name.clone())).tag(about))
+    };
+    let others: Vec<Item> = OTHER_FORMATS.into_iter().filter_map(other).collect();
+    let suggested = suggestion.clone();
+    let assist = move |typed: &str, scene: &Scene| {
+        let path = expand(typed);
+        let checked = match format_of(&path) {
+            _ if typed == suggested => return others.iter().cloned().collect(),
+            _ if typed.trim().is_empty() || path.is_dir() => Offer::fault("Give the file a name"),
+            Err(error) => Offer::fault(error.in_full()),
+            Ok(_) => Offer::default(),
+        };
+        Offer { fault: checked.fault, ..completions(typed, scene) }
+    };
+    files::path(title, HINT, choose).assisted(assist).suggesting(suggestion)
+}
+
+/// Says whom the view is about, and then `words`.
+fn stem<'a>(words: impl IntoIterator<Item = &'a String>, session: &'a Session) -> String {
+    let depth = if session.holds_tables() { 1 } else { 2 };
+    let place = session.selection().and_then(|selection| selection.node.lineage.iter().take(depth).next_back());
+    let words: Vec<&str> = place.map(|named| &named.name).into_iter().chain(words).map(String::as_str).collect();
+    Some(text::slug(&words.join(" "))).filter(|stem| !stem.is_empty()).unwrap_or_else(|| "gander".into())
+}
+
+/// One that no file in the working folder has.
+fn new_name(stem: &str, ending: &str) -> String {
+    let mut names = std::iter::once(format!("{stem}.{ending}")).chain((2..).map(|n| format!("{stem}-{n}.{ending}")));
+    names.find(|name| !expand(name).exists()).unwrap_or_default()
+}
