@@ -46,10 +46,26 @@ Left
 Wait+Screen /previous \d/
 Sleep 2s
 
-# Exported.
+# As a page to send.
+Type "E"
+Sleep 1s
+Down
+Sleep 1s
+Enter
+Wait+Screen /Wrote .*\.html/
+Sleep 2s
+
+# Every row, for a spreadsheet.
 Type "e"
 Sleep 1s
 Enter
 Wait+Screen /Wrote \d+ rows/
 Sleep 2s
+
+# When people come.
+Type "obusy"
+Sleep 1s
+Enter
+Wait+Screen /Wednesday/
+Sleep 3s
 Type "q"

@@ -112,7 +112,10 @@ impl Answer {
     /// Whether the query with this ordering would have the same rows, so that [`Self::sort`] is enough.
     pub fn can_sort(&self, keys: &[Sort]) -> bool {
         let wants_empty = |keys| self.query.puts_zeros_first(keys);
-        self.query.limit.is_none() && (self.has_empty_rows || wants_empty(keys) == wants_empty(&self.query.sort))
+        // With no dimension but the period, backfill has made every row that a source leaves out.
+        let is_filled = self.trends.is_some() && self.query.dimensions.len() == 1 && !self.query.no_backfill;
+        self.query.limit.is_none()
+            && (self.has_empty_rows || is_filled || wants_empty(keys) == wants_empty(&self.query.sort))
     }
 
     /// Orders the rows and the series by the columns with these headings.

@@ -141,7 +141,8 @@ mod tests {
         let mut table = Table::of_text(&["ga:title"], titles.map(|title| [title]));
         let values = vec![-1.0, 0.5, f64::NAN, 1e21, 3.0, 4.0, 5.0];
         table.metrics.push(Metric::new("no", Unit::Count, Rollup::Sum).with_values(values));
-        let all = <Format as clap::ValueEnum>::value_variants().iter().filter(|&&format| format != Format::Xlsx);
+        let is_plain_text = |format: &&Format| **format != Format::Xlsx && !format.has_chart();
+        let all = <Format as clap::ValueEnum>::value_variants().iter().filter(is_plain_text);
         let all: Vec<_> = all.map(|&format| format!("{format:?}\n{}", written(&table, format))).collect();
         insta::assert_snapshot!(all.join("\n").replace('\x1b', "<ESC>").replace('\u{85}', "<NEL>"));
     }

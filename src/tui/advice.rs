@@ -3,9 +3,9 @@
 use super::{commands::Command, keys::Keymap};
 
 /// A phrase of the command line's, and what stands for it. `{}` is the command's key.
-const PHRASES: [(&str, &str, Command); 27] = {
+const PHRASES: &[(&str, &str, Command)] = {
     use Command::*;
-    [
+    &[
         ("`gander fields TARGET WORDS` searches the catalog.", "{} lists the metrics, and searches them.", Metrics),
         ("Add one, such as -m sessions -d date.", "{} picks metrics.", Metrics),
         ("Add one, such as -m sessions.", "{} picks one.", Metrics),
@@ -27,7 +27,8 @@ const PHRASES: [(&str, &str, Command); 27] = {
         (", or give --format.", ".", Export),
         ("`gander report list` shows them.", "{} lists them.", Reports),
         ("`gander dashboard --list` shows them.", "{} lists them.", Dashboards),
-        ("`gander ls '~all'` lists the properties", "{} lists the properties", FindProperty),
+        ("`gander ls '~all'` lists", "{} lists", FindProperty),
+        ("`gander ls` shows", "{} shows", FindProperty),
         ("Check the id with `gander ls '~all'`, and that", "Check that", FindProperty),
         ("with `--source demo`", "with {}", Source),
         ("Run `gander auth login`", "Sign in with {}", SignIn),
@@ -38,7 +39,7 @@ const PHRASES: [(&str, &str, Command); 27] = {
 
 pub fn reword(text: &str, keymap: &Keymap) -> String {
     let mut text = text.to_owned();
-    for (phrase, here, command) in PHRASES {
+    for &(phrase, here, command) in PHRASES {
         if text.contains(phrase) {
             text = text.replace(phrase, &here.replace("{}", &keymap.key(command)));
         }

@@ -80,7 +80,7 @@ impl Panes {
         let [tree, main] = Layout::horizontal([Constraint::Length(tree_width), Constraint::Fill(1)]).areas(body);
         let query_height = match body.height {
             ..HEIGHT_FOR_QUERY => 0,
-            height => (query_lines(main.width) as u16).clamp(1, height / 7) + 2,
+            height => (query_lines(main.width) as u16).clamp(1, height / 5) + 2,
         };
         let [query, result] = Layout::vertical([Constraint::Length(query_height), Constraint::Fill(1)]).areas(main);
         self.areas = [tree, query, result];

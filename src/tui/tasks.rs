@@ -33,6 +33,8 @@ enum News {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Slot {
     Result,
+    /// Putting the rows that are here in another order.
+    Sort,
     /// The pause before a live view is asked again.
     Poll,
     Subject,
@@ -137,6 +139,11 @@ impl Tasks {
 
     pub fn is_running(&self, slot: &Slot) -> bool {
         self.running.contains_key(slot)
+    }
+
+    /// Whether the rows on screen are about to be replaced.
+    pub fn awaits_rows(&self) -> bool {
+        self.is_running(&Slot::Result) || self.is_running(&Slot::Sort)
     }
 
     pub fn is_exporting(&self) -> bool {

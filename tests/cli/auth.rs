@@ -177,3 +177,20 @@ fn status_does_not_take_a_token_for_access() {
     google.first("accountSummaries", 1, refusal(401, "Expired"));
     gander.says("auth status", 3, &["Expired"]);
 }
+
+#[test]
+fn signing_in_from_the_explorer_leads_to_all_properties_and_the_recent_ones() {
+    let (google, mut gander) = signed_out();
+    google.reports(|ask| crate::google::report(ask, ""));
+    gander.env.insert("GANDER_TOKEN", "earlier".into());
+    gander.terminal("explore 21", 100, 30).shows("28 rows").send("q").finish();
+    gander.env.remove("GANDER_TOKEN");
+    // So that no browser is opened.
+    gander.env.insert("SSH_CONNECTION", "test".into());
+
+    let mut pty = gander.terminal("--source ga4", 100, 30);
+    pty.shows("I sign in").send("Iclient.json\r").shows("Waiting for the browser");
+    let link = form(pty.copied().split_once('?').unwrap().1.as_bytes());
+    pty.send(&format!("{}/?code=right&state={}\r", link["redirect_uri"], link["state"]));
+    pty.shows("All properties").shows("kiosk.example  recent, in Kiosk").send("3jj\r").shows("28 rows");
+}

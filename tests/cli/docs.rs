@@ -16,6 +16,7 @@ fn the_tape_plays() {
             ("Type", text) => pty.send(text.trim_matches('"')),
             ("Enter", _) => pty.send("\r"),
             ("Tab", _) => pty.send("\t"),
+            ("Down", _) => pty.send("\x1b[B"),
             ("Left", _) => pty.send("\x1b[D"),
             ("Wait+Screen", pattern) => {
                 let wanted = regex::Regex::new(pattern.trim_matches('/')).unwrap();

@@ -71,7 +71,7 @@ impl Google {
                 .map(|name| json!({"apiName": name}));
         let metrics = "sessions totalUsers activeUsers engagedSessions bounceRate screenPageViews keyEvents:order \
                        eventCount advertiserAdCost advertiserAdClicks advertiserAdCostPerClick active28DayUsers \
-                       organicGoogleSearchClicks"
+                       organicGoogleSearchClicks itemsViewed itemsAddedToCart itemsPurchased itemRevenue"
             .split(' ')
             .map(|name| json!({"apiName": name}));
         let metrics = metrics.chain([

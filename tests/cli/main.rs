@@ -2,6 +2,7 @@
 
 mod asking;
 mod auth;
+mod browser;
 mod cost;
 mod docs;
 mod faults;
@@ -11,10 +12,13 @@ mod gdata;
 mod google;
 mod habits;
 mod local;
+mod manners;
 mod numbers;
+mod pages;
 mod picture;
 mod pty;
 mod reports;
 mod support;
+mod tasks;
 mod terminal;
 mod upgrade;

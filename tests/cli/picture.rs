@@ -45,10 +45,12 @@ fn glyph(cell: &Cell, x: f32, y: f32) -> String {
         }
         '─' => stroke(format!("M{x} {centre}H{right}")),
         '│' => stroke(format!("M{middle} {y}V{bottom}")),
+        '┬' => stroke(format!("M{x} {centre}H{right}M{middle} {centre}V{bottom}")),
+        '┼' => stroke(format!("M{x} {centre}H{right}M{middle} {y}V{centre}")),
         '┤' => stroke(format!("M{middle} {y}V{bottom}M{x} {centre}H{middle}")),
         '╭' => stroke(format!("M{right} {centre}Q{middle} {centre} {middle} {bottom}")),
         '╮' => stroke(format!("M{x} {centre}Q{middle} {centre} {middle} {bottom}")),
-        '╰' | '└' => stroke(format!("M{right} {centre}Q{middle} {centre} {middle} {y}")),
+        '╰' => stroke(format!("M{right} {centre}Q{middle} {centre} {middle} {y}")),
         '╯' => stroke(format!("M{x} {centre}Q{middle} {centre} {middle} {y}")),
         other => format!(
             "<text x='{middle}' y='{}' fill='{ink}'{faint}{}>&#{};</text>",

@@ -7,6 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use base64::{Engine, engine::general_purpose::STANDARD};
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize};
 
 const PATIENCE: Duration = Duration::from_secs(90);
@@ -72,6 +73,17 @@ impl Pty {
     #[track_caller]
     pub fn shows(&mut self, text: &str) -> &mut Self {
         self.until(text, |screen| screen.contains(text))
+    }
+
+    /// The first text that the program has put on the clipboard.
+    pub fn copied(&mut self) -> String {
+        loop {
+            let raw = String::from_utf8_lossy(&self.raw);
+            if let Some((encoded, _)) = raw.split_once("\x1b]52;c;").and_then(|(_, rest)| rest.split_once('\x1b')) {
+                return String::from_utf8(STANDARD.decode(encoded).unwrap()).unwrap();
+            }
+            assert!(self.receive(PATIENCE), "nothing was copied");
+        }
     }
 
     /// Waits for the program to end, and gives its exit status.

@@ -1,10 +1,8 @@
 //! Formulas, pivots, saved reports, dashboards and the tag.
 
-use std::process::Command;
-
 use serde_json::{Value, json};
 
-use crate::{google::Google, support::Gander};
+use crate::{browser, google::Google, support::Gander};
 
 #[test]
 fn bounce_rate_by_browser_over_time() {
@@ -29,7 +27,7 @@ fn bounce_rate_by_browser_over_time() {
 fn every_built_in_report_and_dashboard_has_rows_on_the_demo() {
     let gander = Gander::demo();
     let list = gander.ok("report list");
-    assert_eq!(list.lines().count(), 32);
+    assert_eq!(list.lines().count(), 33);
     for report in list.lines().skip(1) {
         let page = if report.contains(",page,") { "--page https://acme.example/tents/" } else { "" };
         assert_ne!(
@@ -112,14 +110,7 @@ fn events_in_browser(flags: &str, query: &str) -> Value {
         gander.ok(&format!("snippet shop.example {flags}"))
     );
     gander.write("page.html", page);
-    let is_root = Command::new("id").arg("-u").output().unwrap().stdout == b"0\n";
-    let quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom";
-    let mut browser = Command::new("chromium");
-    browser.args(quiet.split(' ')).args(is_root.then_some("--no-sandbox")).arg("--host-resolver-rules=MAP * ~NOTFOUND");
-    browser
-        .arg(format!("--user-data-dir={}", gander.path("browser").display()))
-        .arg(format!("file://{}{query}", gander.path("page.html").display()));
-    let dom = String::from_utf8(browser.output().unwrap().stdout).unwrap();
+    let dom = browser::dom(&gander, &format!("page.html{query}"));
     serde_json::from_str(dom.split_once("<pre>").unwrap().1.split_once("</pre>").unwrap().0).unwrap()
 }
 

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use base64::{Engine, engine::general_purpose::STANDARD};
 use serde_json::json;
 use wiremock::ResponseTemplate;
 
@@ -70,11 +69,7 @@ fn the_copied_line_reproduces_the_view() {
         30,
     );
     pty.shows("google").send("vs").shows("▼ Sessions").send("eview.csv\r").shows("Wrote").send("Y").shows("Copied");
-    let raw = String::from_utf8_lossy(&pty.raw).into_owned();
-    let line = String::from_utf8(
-        STANDARD.decode(raw.split_once("\x1b]52;c;").unwrap().1.split('\x1b').next().unwrap()).unwrap(),
-    )
-    .unwrap();
+    let line = pty.copied();
     gander.flags = "";
     assert_eq!(gander.ok(line.strip_prefix("gander ").unwrap()), gander.read("view.csv"), "{line}");
 }

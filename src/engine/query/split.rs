@@ -51,7 +51,6 @@ pub fn side_by_side(whole: Plan, parts: &[Part]) -> Option<Part> {
         .map(|(Split { name, .. }, part)| Layer { name, cells: vec![(Split::COLUMN.to_owned(), name)], part })
         .collect();
     let mut stacked = stack(&layers, 0, "segment")?;
-    stacked.answer.table.dimensions[0].label = "Segment".into();
     stacked.answer.table.note_all(whole.notices);
     if parts.len() > 1 {
         stacked.answer.table.note(Notice::Aside("Segments may overlap, so there is no total over them".into()));

@@ -43,6 +43,12 @@ pub fn stack(layers: &[Layer], place: usize, noun: &str) -> Option<Part> {
     Some(Part { answer, proof, companions, overlap: None })
 }
 
+/// `Property id` for `property_id`.
+fn label_of(heading: &str) -> String {
+    let (initial, rest) = heading.split_at(1);
+    initial.to_uppercase() + &rest.replace('_', " ")
+}
+
 fn appended(mut tables: impl Iterator<Item = Table>) -> Table {
     let mut whole = tables.next().unwrap_or_default();
     for table in tables {
@@ -73,7 +79,7 @@ impl Layer<'_> {
     /// `table` with the layer's columns, and without its notices.
     fn labelled(&self, table: &Table, place: usize) -> Table {
         let column = |(heading, cell): &(String, &str)| {
-            let mut column = Dimension::text(heading);
+            let mut column = Dimension { label: label_of(heading), ..Dimension::text(heading) };
             column.codes = vec![column.intern(cell); table.rows()];
             column
         };

@@ -149,7 +149,7 @@ impl App {
             answer.sort(&keys);
             Reply::Sorted(Answered { answer: Arc::new(answer), selection })
         };
-        self.scene.tasks.start(Slot::Result, |_, _| blocking(sort));
+        self.scene.tasks.start(Slot::Sort, |_, _| blocking(sort));
     }
 
     /// Shows a node's children, fetching them if they have not come yet.
@@ -190,6 +190,7 @@ impl App {
     /// `pause` is how long a live view has waited for this.
     pub(super) fn run(&mut self, freshness: Freshness, pause: Duration) {
         self.scene.tasks.cancel(&Slot::Poll);
+        self.scene.tasks.cancel(&Slot::Sort);
         let Question { selection: Some(selection), mut query, live, caveat } = self.scene.session.question().clone()
         else {
             return;

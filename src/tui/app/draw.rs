@@ -29,7 +29,8 @@ impl App {
             Some(board) => board.captions().into_iter().chain(QueryBar::comparison_caption(&scene.session)).collect(),
             None => QueryBar::captions(&scene.session, answer.and_then(|answer| answer.baseline)),
         };
-        self.panes.arrange(body, |width| QueryBar::height(&captions, width));
+        let is_editing = self.panes.focus() == Pane::Query;
+        self.panes.arrange(body, |width| QueryBar::height(&captions, width, is_editing));
 
         draw_header(frame, header, answer, scene);
         self.tree.draw(frame, self.panes.place(Pane::Tree), scene);

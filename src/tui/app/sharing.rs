@@ -38,7 +38,7 @@ impl App {
             self.dialogs.open(files::overwrite(&path, Choice::Export { order, consent: Consent::Given }));
         } else {
             self.waiting_exports.push(order);
-            match self.scene.tasks.is_running(&Slot::Result) {
+            match self.scene.tasks.awaits_rows() {
                 true => self.status.say("Waiting for the result…"),
                 false => self.write_waiting_exports(),
             }

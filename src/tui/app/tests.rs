@@ -129,6 +129,12 @@ fn screens() {
         insta::assert_snapshot!(name, Explorer::on(TRAFFIC).press(keys).screen());
     }
     insta::assert_snapshot!("failed", Explorer::on("Page,Views\n/,3\n").press(&["C"]).screen());
+    insta::assert_snapshot!(
+        "heat",
+        Explorer::on(TRAFFIC)
+            .press(&["d", "date", "tab", "country", "tab", "weekday", "enter", "p", "enter", "v", "v", "l"])
+            .screen()
+    );
     insta::assert_snapshot!("loading", Explorer::unsettled(TRAFFIC).screen());
     insta::assert_snapshot!("narrow", Explorer::on(TRAFFIC).buffer(40, 10).backend());
 }

@@ -23,7 +23,11 @@ pub enum Chip {
     Unsampled,
 }
 
+/// The word that leads the metrics.
+pub const METRICS: &str = "metrics";
+
 /// A chip as it reads.
+#[derive(Clone)]
 pub struct Caption {
     /// Leads all neighbours of its kind.
     pub word: &'static str,
@@ -63,8 +67,8 @@ impl Chip {
         let key =
             |sort: &Sort| format!("{} {}", session.label_of(&sort.field), if sort.descending { '▼' } else { '▲' });
         let (word, text) = match self {
-            Self::Metric(n) => ("metrics", session.label_of(&query.metrics[n])),
-            Self::Calc(n) => ("metrics", query.calc[n].to_string()),
+            Self::Metric(n) => (METRICS, session.label_of(&query.metrics[n])),
+            Self::Calc(n) => (METRICS, query.calc[n].to_string()),
             Self::Dimension(n) => ("by", dimension_label(&query.dimensions[n], session)),
             Self::Condition(n) => ("where", query.filter.alone(n).to_string()),
             Self::Split(n) => ("split", query.split[n].name.clone()),

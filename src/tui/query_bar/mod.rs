@@ -11,7 +11,7 @@ use ratatui::{
 };
 
 pub use self::chip::Caption;
-use self::chip::Chip;
+use self::chip::{Chip, METRICS};
 use super::{
     commands::Command,
     dialog::{calc, fields, filter, split},
@@ -29,6 +29,8 @@ use crate::{
 
 /// The columns that the border and its padding take.
 const EDGES: u16 = 4;
+/// How many metrics are named when there is no room for all.
+const NAMED_METRICS: usize = 2;
 
 pub enum Wish {
     Ask(Box<Query>),
@@ -98,8 +100,8 @@ impl QueryBar {
     }
 
     /// How many lines `captions` take in a pane of `width`.
-    pub fn height(captions: &[Caption], width: u16) -> usize {
-        flow(captions, width, None).lines.len()
+    pub fn height(captions: &[Caption], width: u16, focused: bool) -> usize {
+        flow(captions, width, focused.then_some(0)).lines.len()
     }
 
     pub fn draw(&mut self, frame: &mut Frame, place: Place, captions: &[Caption], theme: &Theme) {
@@ -150,7 +152,22 @@ fn edit(chip: Chip, session: &Session) -> Response<Wish> {
     Response::Wants(Wish::Perform(command))
 }
 
+/// With no cursor, a long list of metrics is cut short, so that it hides no filter. The result's headings name them.
 fn flow(captions: &[Caption], pane_width: u16, cursor: Option<usize>) -> Flow {
+    let whole = flow_all(captions, pane_width, cursor);
+    let metrics = captions.iter().take_while(|caption| caption.word == METRICS).count();
+    if cursor.is_some() || whole.lines.len() <= 2 || metrics <= NAMED_METRICS + 1 {
+        return whole;
+    }
+    let mut shortened = captions.to_vec();
+    let more = Caption { word: METRICS, text: format!("{} more", metrics - NAMED_METRICS) };
+    shortened.splice(NAMED_METRICS..metrics, [more]);
+    let mut flow = flow_all(&shortened, pane_width, None);
+    flow.places.splice(NAMED_METRICS..=NAMED_METRICS, vec![Rect::default(); metrics - NAMED_METRICS]);
+    flow
+}
+
+fn flow_all(captions: &[Caption], pane_width: u16, cursor: Option<usize>) -> Flow {
     let width = usize::from(pane_width.saturating_sub(EDGES));
     let mut flow = Flow { lines: Vec::new(), cursor_line: 0, places: Vec::new() };
     let mut line = Line::default();

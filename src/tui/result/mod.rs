@@ -206,7 +206,7 @@ impl ResultPane {
                 self.views.next(&answer);
                 Response::Wants(Wish::Remember)
             }
-            Command::Sort => Response::Wants(Wish::Sort(sort_key(listed, column))),
+            Command::Sort => Response::Wants(Wish::Sort(sort_key(listed, column, scene.session.query()))),
             // The rows on screen are not those of the question that would be narrowed.
             Command::Open | Command::Keep | Command::Exclude if self.outdated || !has_rows => Response::Done,
             Command::Keep | Command::Exclude => {
@@ -274,13 +274,15 @@ impl ResultPane {
     }
 }
 
-/// A number starts with the largest, and text with the first. Asking again reverses it.
-fn sort_key(listed: Listed, column: usize) -> Sort {
+/// A number starts with the largest, and text with the first. Asking again reverses it, even before the
+/// rows have followed.
+fn sort_key(listed: Listed, column: usize, asked: &Query) -> Sort {
     let field = listed.heading(column).to_owned();
-    let descending = match listed.answer.query.sort.first() {
-        Some(current) if current.field == field => !current.descending,
-        _ => listed.table.metric_at(column).is_some(),
-    };
+    let descending =
+        match asked.sort.iter().take(1).chain(listed.answer.query.sort.first()).find(|own| own.field == field) {
+            Some(current) => !current.descending,
+            None => listed.table.metric_at(column).is_some(),
+        };
     Sort { field, descending }
 }
 

@@ -1,5 +1,7 @@
 //! Finding a node anywhere in the hierarchy.
 
+use std::collections::HashMap;
+
 use crate::{
     error::Result,
     model::{Level, Node},
@@ -21,6 +23,14 @@ pub fn prompt<'a>(loaded: impl Iterator<Item = &'a Node>, scene: &Scene) -> Prom
     let recent = scene.memory.recent_properties(session.abilities().name);
     let finder = Finder { lookup: Some(Lookup::Nodes(deepest)), listed: None, deeper, recent };
     Prompt::search("Find an account, property, profile or goal", finder)
+}
+
+fn properties_by_account(nodes: &[Node]) -> HashMap<&str, usize> {
+    let mut counts = HashMap::new();
+    for property in nodes.iter().filter(|node| node.level() == Some(Level::Property)) {
+        *counts.entry(property.id_at(Level::Account).unwrap_or_default()).or_default() += 1;
+    }
+    counts
 }
 
 struct Finder {
@@ -47,13 +57,21 @@ impl Offerer for Finder {
         };
         // Of those that match equally well, a recent property comes first, and then any property.
         let mut nodes: Vec<&Node> = listed.iter().chain(&self.deeper).collect();
+        let counts = properties_by_account(listed);
+        let has_one = |node: &Node| node.id_at(Level::Account).and_then(|id| counts.get(id)) == Some(&1);
+        nodes.retain(|node| !(node.level() == Some(Level::Account) && has_one(node)));
         nodes.sort_by_key(|node| match node.level() {
             Some(Level::Property) => {
                 self.recent.iter().position(|own| node.is_within(own)).unwrap_or(self.recent.len())
             }
             _ => usize::MAX,
         });
-        let matching = fuzzy(typed, nodes, |node| format!("{} {}", node.name(), node.id()));
+        let matching = fuzzy(typed, nodes, |node| {
+            // An only property stands for its account too.
+            let account = node.lineage.first().filter(|_| node.level() == Some(Level::Property) && has_one(node));
+            let names = node.lineage.last().into_iter().chain(account);
+            names.map(|named| format!("{} {} ", named.name, named.id)).collect()
+        });
         matching.into_iter().take(MOST_ITEMS).map(item).collect()
     }
 

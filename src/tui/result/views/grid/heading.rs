@@ -32,7 +32,11 @@ impl Heading {
     pub fn width_in(&self, lines: usize) -> usize {
         let widths = || self.words.iter().map(|word| text::width(word));
         let least = widths().max().unwrap_or(0).max(widths().sum::<usize>() / lines);
-        (least..WIDEST).find(|&width| self.broken(width).count() <= lines).unwrap_or(WIDEST)
+        (least..WIDEST).find(|&width| self.fits(width, lines)).unwrap_or(WIDEST)
+    }
+
+    pub fn fits(&self, width: usize, lines: usize) -> bool {
+        self.broken(width).count() <= lines
     }
 
     /// At most `most` lines. The last has whatever is left, and may be too wide.

@@ -134,7 +134,8 @@ impl<'a> Grid<'a> {
             };
             cursor.skipped = viewport.cursor(listed).skipped;
             let fitted = columns::fit(&shown, viewport.frozen(listed, &shown), &mut cursor, room, need);
-            let is_whole = !fitted.more && cursor.skipped == 0 && fitted.spare > 0;
+            let fits = |&(column, width): &(usize, usize)| self.heading(column).fits(width, header_height);
+            let is_whole = !fitted.more && cursor.skipped == 0 && fitted.spare > 0 && fitted.columns.iter().all(fits);
             if is_whole || header_height == tallest {
                 let slots = self.slots(&fitted, sparkline_width.unwrap_or(0));
                 return Arrangement { slots, header_height, more: fitted.more, cursor };
