@@ -20,6 +20,8 @@ pub struct Across {
     pub heads: Vec<String>,
     /// The labels of the metrics that each head has.
     pub metrics: Vec<String>,
+    /// Whether the heads are periods, hours or the like, whose own order means something.
+    pub follows_calendar: bool,
 }
 
 /// One metric column of a pivoted table, by its places in an [`Across`].
@@ -44,6 +46,27 @@ impl Across {
 pub struct Pivoted {
     pub table: Table,
     pub across: Across,
+}
+
+impl Pivoted {
+    /// If the heads are numbers, such as hours, gives each that they skip an empty column, so that the steps are even.
+    pub fn close_gaps(&mut self) {
+        let Across { heads, metrics, .. } = &mut self.across;
+        let Ok(numbers) = heads.iter().map(|head| head.parse()).collect::<Result<Vec<u8>, _>>() else { return };
+        for place in (1..numbers.len()).rev() {
+            for skipped in (numbers[place - 1].saturating_add(1)..numbers[place]).rev() {
+                let head = format!("{skipped:0digits$}", digits = heads[0].len());
+                let blank = |model: &Metric| Metric {
+                    values: vec![MISSING; model.values.len()],
+                    ..Metric::new(&head, model.unit, model.rollup)
+                };
+                let blanks: Vec<Metric> = self.table.metrics[..metrics.len()].iter().map(blank).collect();
+                let at = place * metrics.len();
+                self.table.metrics.splice(at..at, blanks);
+                heads.insert(place, head);
+            }
+        }
+    }
 }
 
 /// One column for each value of the dimension at `column` and each metric. `proof` decides the absent cells.
@@ -99,7 +122,11 @@ pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Pivoted> {
     }
     Ok(Pivoted {
         table: Table { currency: table.currency.clone(), notices: table.notices.clone(), ..result },
-        across: Across { heads: names, metrics: table.metrics.iter().map(|metric| metric.label.clone()).collect() },
+        across: Across {
+            heads: names,
+            metrics: table.metrics.iter().map(|metric| metric.label.clone()).collect(),
+            follows_calendar: across.time.is_some() || across.is_calendar_part(),
+        },
     })
 }
 
@@ -139,6 +166,14 @@ mod tests {
             pivoted(given, 1, "2025-03-30..2025-04-30", &[]),
             "yearMonth,01,30,31\n2025-03,,0,4\n2025-04,2,1,\n"
         );
+    }
+
+    #[test]
+    fn a_skipped_hour_gets_an_empty_column() {
+        let table = table("city,hour,views\nOslo,08,2\nOslo,11,3");
+        let mut pivoted = pivot(&table, 1, &Proof::default()).unwrap();
+        pivoted.close_gaps();
+        assert_eq!(csv(&pivoted.table), "city,08,09,10,11\nOslo,2,,,3\n");
     }
 
     #[test]

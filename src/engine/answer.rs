@@ -55,10 +55,9 @@ impl Answer {
                 .collect::<Vec<_>>()
                 .join(" · "),
             about: self.about(subject),
-            measures: self
-                .across
-                .as_ref()
-                .map_or(plain.measures.clone(), |across| across.metrics.iter().map(String::as_str).collect()),
+            measures: self.across.as_ref().map_or(plain.measures.clone(), |across| {
+                across.metrics.iter().step_by(self.query.facets().len()).map(String::as_str).collect()
+            }),
             ..plain
         }
     }

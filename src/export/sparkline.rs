@@ -22,17 +22,19 @@ pub type Mark = (char, Point);
 /// At most `width` marks, on a scale from zero to the largest value.
 ///
 /// A zero is a dot, so that it differs from a small value, and a missing value is a blank. When there are more
-/// points than room, each mark shows the largest of its points, so that no spike is averaged away. When there is
-/// room to spare, every point is widened alike.
+/// points than room, each mark shows the most unusual of its points, so that no spike or outage is averaged away.
+/// When there is room to spare, every point is widened alike.
 pub fn marks(points: &[Point], width: usize, height: Height) -> Vec<Mark> {
     let top = points.iter().map(|point| point.value).fold(0.0, f64::max);
     let length = length(points.len(), width);
     let eighths = height as usize;
+    let usual = median(points);
+    let oddness = |point: &Point| (point.value - usual).abs();
     let mark = |n: usize| {
         let from = n * points.len() / length;
         let covered = &points[from..((n + 1) * points.len() / length).max(from + 1)];
         let known = covered.iter().filter(|point| !point.value.is_nan());
-        let point = *known.max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(&covered[0]);
+        let point = *known.max_by(|a, b| oddness(a).total_cmp(&oddness(b))).unwrap_or(&covered[0]);
         let bars = if point.partial { PARTIAL_BARS } else { BARS };
         let symbol = match point.value {
             value if value > 0.0 => bars[((value / top * eighths as f64).ceil() as usize).clamp(1, eighths) - 1],
@@ -43,6 +45,12 @@ pub fn marks(points: &[Point], width: usize, height: Height) -> Vec<Mark> {
         (symbol, point)
     };
     (0..length).map(mark).collect()
+}
+
+fn median(points: &[Point]) -> f64 {
+    let mut values: Vec<f64> = points.iter().map(|point| point.value).filter(|value| !value.is_nan()).collect();
+    let middle = values.len().saturating_sub(1) / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
 }
 
 /// How many marks `periods` points make in `width` columns.
@@ -102,5 +110,11 @@ mod tests {
         let mut values = [1.0; 365];
         values[200] = 80.0;
         assert_eq!(line(&values, 10), "▁▁▁▁▁█▁▁▁▁");
+    }
+
+    #[test]
+    fn neither_an_outage_nor_a_spike_is_lost_among_merged_days() {
+        let points = [40.0, 40.0, 40.0, 1.0, 40.0, 80.0].map(Point::from);
+        assert_eq!(String::from_iter(marks(&points, 3, Height::Full).into_iter().map(|(symbol, _)| symbol)), "▄▁█");
     }
 }

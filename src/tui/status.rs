@@ -54,6 +54,8 @@ pub fn draw_header(frame: &mut Frame, area: Rect, answer: Option<&Answer>, scene
     };
     let badge = if is_live { Some("LIVE") } else { session.abilities().badge };
     let badge = badge.map(|badge| format!(" {badge} ")).unwrap_or_default();
+    // A date that has lost its first digit is another date.
+    let when = if text::width(&when) + badge.len() > area.width.into() { String::new() } else { when };
     let right = Line::from_iter([Span::raw(when), Span::styled(badge, scene.theme.warning.patch(SELECTED))]);
     let trail = session.selection().map(Selection::trail).unwrap_or_default();
     let trail = text::clip(&trail, usize::from(area.width).saturating_sub(right.width() + 11));

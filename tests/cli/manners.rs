@@ -89,6 +89,8 @@ fn a_tile_keeps_its_reports_columns_order_and_comparison() {
     matches(&mut pty, &format!("(?s)▲ Change +Bounce rate.*{}", order.join(".*")));
     pty.send("eboard.html\r").shows("Wrote 1 report");
     assert!(gander.read("board.html").contains("<h2>movers</h2>"));
+    pty.send("x").shows("mine (not saved)").send("u").shows("Bounce rate").shows("dashboard mine  ");
+    pty.send("\x7f").shows("by Date    vs previous period");
 }
 
 #[test]
@@ -131,4 +133,31 @@ fn a_flag_takes_two_plain_cells() {
     let gander = Gander::new();
     gander.write("in.csv", "Title,Views\nOffer 🇨🇦 now,5\n");
     gander.terminal("open in.csv", 80, 24).shows("Offer CA now");
+}
+
+#[test]
+fn a_pivot_over_time_opens_as_a_table_and_charts_its_largest_columns() {
+    let gander = Gander::demo();
+    let mut pty = gander.terminal("explore acme.example -m sessions,bounceRate -d date,source --pivot source", 120, 30);
+    pty.shows("2026-11-17")
+        .send("v")
+        .shows("A google")
+        .shows("+ sum of 5 others")
+        .send("jjjj")
+        .shows("F forum.example");
+    pty.send("vMR").shows("Instead of Bounce rate");
+}
+
+#[test]
+fn a_value_is_left_out_with_one_key_and_enter_never_unticks() {
+    let (mut pty, _gander) = on_pages("");
+    pty.send("fcoun\rchi\x18\r").shows("where Country != Chile").shows("2 rows");
+    pty.send("fcoun\rchi\rfViews > 6\r").shows("where Country != Chile · Views > 6");
+}
+
+#[test]
+fn a_day_is_not_left_out_of_one_side_of_a_comparison() {
+    let gander = Gander::demo();
+    let mut pty = gander.terminal("explore acme.example --compare previous", 80, 24);
+    pty.send("v").shows("2026-11-17").send("-").shows("The earlier period has other dates");
 }

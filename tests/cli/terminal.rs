@@ -87,6 +87,6 @@ fn a_dashboards_tiles_open_as_queries_and_can_be_arranged() {
 fn bare_gander_opens_the_demo_before_any_sign_in() {
     let mut gander = Gander::demo();
     gander.flags = "--as-of 2026-12-15";
-    gander.terminal("", 80, 24).shows("DEMO DATA").shows("I signs in").shows("▇");
+    gander.terminal("", 80, 24).shows("DEMO DATA").shows("Press I to sign in").shows("▇");
     gander.says("", 2, &["needs a terminal"]);
 }

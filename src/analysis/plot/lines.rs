@@ -8,8 +8,8 @@ use crate::{
         pivot::{Across, Crossing},
         trends::{Point, Trends},
     },
-    model::{Facet, Table, Unit},
-    system::text::grouped,
+    model::{Facet, Rollup, Table, Total, Unit},
+    system::text::{count, grouped},
 };
 
 /// How many series share a chart when there are many.
@@ -18,6 +18,8 @@ const SERIES_AT_ONCE: usize = 5;
 const FEW_SERIES: usize = 7;
 /// The most rows of hours or the like that a line runs through.
 const MOST_POSITIONS: usize = 400;
+/// The most columns of a pivot that are added up for each frame.
+const MOST_SUMMED: usize = 200;
 
 /// What a chart is chiefly about.
 #[derive(Clone, Copy, Debug, Default)]
@@ -103,8 +105,7 @@ impl Plot {
         if plot.left_out > 0
             && let Some(points) = trends.sum_of_others(table, page, focus.metric)
         {
-            let name = format!("sum of {} others", grouped(std::mem::take(&mut plot.left_out)));
-            plot.traces.push(Trace { name, points, role: Role::Others });
+            plot.add_others(points);
         }
         plot
     }
@@ -125,14 +126,31 @@ impl Plot {
         };
 
         let mut plot = Self::empty(table, focus.metric, title, trends.map_or_else(labels, Positions::of));
-        let page = page_of(focused, across.heads.len());
-        for (place, head) in page.clone().enumerate() {
-            let points = points(across.column(Crossing { head, metric }));
-            plot.traces.push(Trace { name: across.heads[head].clone(), points, role: Role::Series(place) });
+        let column = |head| across.column(Crossing { head, metric });
+        let drawn = heads_to_draw(table, across, Crossing { head: focused, metric });
+        for (place, &head) in drawn.iter().enumerate() {
+            let trace =
+                Trace { name: across.heads[head].clone(), points: points(column(head)), role: Role::Series(place) };
+            plot.traces.insert(if head == focused { 0 } else { place }, trace);
         }
-        plot.traces[..=focused - page.start].rotate_right(1);
-        plot.left_out = across.heads.len() - page.len();
+        let others = (0..across.heads.len()).filter(|head| !drawn.contains(head));
+        plot.left_out = others.clone().count();
+        if (1..=MOST_SUMMED).contains(&plot.left_out) && table.metrics[focus.metric].rollup != Rollup::Rate {
+            let others: Vec<Vec<Point>> = others.map(|head| points(column(head))).collect();
+            let sum = |n: usize| Point {
+                value: Total::of(others.iter().map(|own| own[n].value)),
+                filled: false,
+                ..others[0][n]
+            };
+            plot.add_others((0..=plot.positions.last()).map(sum).collect());
+        }
         Some(plot)
+    }
+
+    /// Gives all that was left out one line.
+    fn add_others(&mut self, points: Vec<Point>) {
+        let name = format!("sum of {}", count(std::mem::take(&mut self.left_out), "other"));
+        self.traces.push(Trace { name, points, role: Role::Others });
     }
 
     /// The letter that tells a trace from the others without colour, if there are others.
@@ -184,6 +202,23 @@ impl Plot {
         let after = rest.trim_start_matches('0');
         if after.starts_with(|c: char| c.is_ascii_digit()) { shown } else { format!("{whole}{after}") }
     }
+}
+
+/// The largest heads and the one in focus. Those of the calendar, and rates, are taken in their own order.
+fn heads_to_draw(table: &Table, across: &Across, focus: Crossing) -> Vec<usize> {
+    let metric = |head| &table.metrics[across.column(Crossing { head, ..focus })];
+    let mut heads: Vec<usize> = (0..across.heads.len()).collect();
+    if heads.len() <= FEW_SERIES || across.follows_calendar || metric(0).rollup == Rollup::Rate {
+        return page_of(focus.head, heads.len()).collect();
+    }
+    let size = |&head: &usize| metric(head).values.iter().filter(|value| !value.is_nan()).sum::<f64>();
+    let sizes: Vec<f64> = heads.iter().map(size).collect();
+    heads.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
+    heads.truncate(SERIES_AT_ONCE);
+    if !heads.contains(&focus.head) {
+        heads.push(focus.head);
+    }
+    heads
 }
 
 /// `None` unless the rows are told apart by one part of the calendar, such as the hour.

@@ -64,7 +64,9 @@ fn crossed(table: &Table, proof: &Proof) -> Option<Pivoted> {
     let [first, second] = &table.dimensions[..] else { return None };
     let suits = first.is_calendar_part() && second.is_calendar_part() && table.rows() > 0 && !table.metrics.is_empty();
     let across = usize::from(second.labels.len() >= first.labels.len());
-    suits.then(|| analysis::pivot(table, across, proof).ok())?
+    let mut crossed = suits.then(|| analysis::pivot(table, across, proof))?.ok()?;
+    crossed.close_gaps();
+    Some(crossed)
 }
 
 /// A row for each series. `None` if `table` is no time series, and so is its own summary.

@@ -242,8 +242,7 @@ impl App {
         }
         let board = self.board.as_ref().map(|board| {
             let Dashboard { name, reports, .. } = board.dashboard().clone();
-            let is_saved = self.library.dashboards.get(&name).is_ok_and(|saved| saved.reports == reports);
-            BoardVisit { name, page: board.page().map(str::to_owned), reports: (!is_saved).then_some(reports) }
+            BoardVisit { name, page: board.page().map(str::to_owned), reports: (!board.is_saved()).then_some(reports) }
         });
         let visit = Visit {
             source: session.abilities().name.to_owned(),

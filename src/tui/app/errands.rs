@@ -125,7 +125,9 @@ impl App {
             let errand = move |page| Errand::OpenDashboard { dashboard: dashboard.clone(), page: Some(page) };
             return self.dialogs.open(library::page(errand));
         }
-        self.board = Some(Board::new(dashboard, page));
+        let covered = self.board.take().and_then(Board::uncover).unwrap_or_else(|| self.scene.session.query().clone());
+        let board = Board::new(dashboard, page, &self.library);
+        self.board = Some(if self.scene.session.question().live { board } else { board.covering(covered) });
         self.panes.focus_on(Pane::Result);
         let mut question = Question { query, ..self.scene.session.question().clone() };
         if std::mem::take(&mut question.live) {
@@ -134,11 +136,26 @@ impl App {
         self.ask(question);
     }
 
+    /// A report about one page first needs to know which.
     fn add_tile(&mut self, name: String) {
-        let Some(board) = &self.board else { return };
-        let mut dashboard = board.dashboard().clone();
-        dashboard.reports.push(name);
-        self.open_dashboard(dashboard, board.page().map(str::to_owned), self.scene.session.query().clone());
+        let needs_page = self.library.reports.get(&name).is_ok_and(|report| report.page);
+        let Some(board) = &mut self.board else { return };
+        if needs_page && board.page().is_none() {
+            let mut dashboard = board.dashboard().clone();
+            dashboard.reports.push(name);
+            return self.open_dashboard(dashboard, None, self.scene.session.query().clone());
+        }
+        board.add(name);
+        self.load_tiles(self.scene.tasks.freshness());
+    }
+
+    /// Goes back to the query that the dashboard covered, over the range that it has now.
+    pub(super) fn close_dashboard(&mut self) {
+        let range = self.scene.session.query().range;
+        match self.board.take().and_then(Board::uncover) {
+            Some(covered) => self.ask_query(Query { range, ..covered }),
+            None => self.load(),
+        }
     }
 
     fn save(&mut self, what: Saving, name: String, consent: Consent) {

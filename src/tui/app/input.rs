@@ -176,10 +176,7 @@ impl App {
                     self.status.complain(error);
                 }
             }
-            board::Wish::Close => {
-                self.board = None;
-                self.load();
-            }
+            board::Wish::Close => self.close_dashboard(),
         }
     }
 

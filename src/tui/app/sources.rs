@@ -123,7 +123,7 @@ impl App {
             }
             (Err(_), reports) => Dashboard::new(&name, reports?),
         };
-        Some(Board::new(dashboard, page))
+        Some(Board::new(dashboard, page, &self.library))
     }
 
     pub(super) fn try_switch(&mut self, source: &Registration, visit: Option<Visit>) {

@@ -187,7 +187,10 @@ fn drilling_filters_literally_and_can_be_undone() {
     let mut explorer = Explorer::on(TRAFFIC);
     let before = explorer.export();
     explorer.press(&["/", "weekly", "enter", "enter", "esc"]);
-    assert_eq!(explorer.app.scene.session.query().filter.to_string(), r"Source==news\, weekly;Country==Canada");
+    assert_eq!(
+        explorer.app.scene.session.query().filter.to_string(),
+        r#"Source = "news, weekly" and Country = Canada"#
+    );
     let drilled = explorer.export();
     assert!(drilled.starts_with("Date,Views,Revenue (EUR)\n2025-03-01,0,0\n2025-03-02,30,0\n"), "{drilled}");
     assert_eq!(explorer.press(&["backspace"]).export(), before);

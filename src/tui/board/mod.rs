@@ -16,7 +16,11 @@ use super::{
     spots::Spots,
     status::Hint,
 };
-use crate::{engine::Tile, report::Dashboard};
+use crate::{
+    engine::Tile,
+    model::Query,
+    report::{Dashboard, Library},
+};
 
 pub enum Wish {
     /// Its reports have changed, so the tiles are to be loaded again.
@@ -31,6 +35,12 @@ pub enum Wish {
 pub struct Board {
     dashboard: Dashboard,
     page: Option<String>,
+    /// The reports that its file has, if it has one.
+    saved: Option<Vec<String>>,
+    /// The reports as they were before each change, for undo.
+    earlier: Vec<Vec<String>>,
+    /// The query that it stands in the place of, as that was before the dashboard changed it.
+    covered: Option<Query>,
     /// For each report, once it has come.
     tiles: Vec<Option<Arc<Tile>>>,
     cursor: usize,
@@ -42,9 +52,33 @@ pub struct Board {
 }
 
 impl Board {
-    pub fn new(dashboard: Dashboard, page: Option<String>) -> Self {
-        let (tiles, breadths, shelves, spots) = Default::default();
-        Self { dashboard, page, tiles, cursor: 0, breadths, shelves, spots }
+    pub fn new(dashboard: Dashboard, page: Option<String>, library: &Library) -> Self {
+        let saved = library.dashboards.get(&dashboard.name).ok().map(|saved| saved.reports);
+        let (earlier, tiles, breadths, shelves, spots) = Default::default();
+        Self { dashboard, page, saved, earlier, covered: None, tiles, cursor: 0, breadths, shelves, spots }
+    }
+
+    pub fn covering(self, query: Query) -> Self {
+        Self { covered: Some(query), ..self }
+    }
+
+    /// The query to go back to when it closes, if that is not the current one.
+    pub fn uncover(self) -> Option<Query> {
+        self.covered
+    }
+
+    pub fn is_saved(&self) -> bool {
+        self.saved.as_ref() == Some(&self.dashboard.reports)
+    }
+
+    pub fn add(&mut self, report: String) {
+        self.cursor = self.dashboard.reports.len();
+        self.reports_to_change().push(report);
+    }
+
+    fn reports_to_change(&mut self) -> &mut Vec<String> {
+        self.earlier.push(self.dashboard.reports.clone());
+        &mut self.dashboard.reports
     }
 
     pub fn hints() -> Vec<Hint> {
@@ -73,7 +107,10 @@ impl Board {
 
     /// What the query pane says in the place of a query.
     pub fn captions(&self) -> Vec<Caption> {
-        let title = Caption { word: "dashboard", text: self.dashboard.title.clone() };
+        let title = Caption {
+            word: "dashboard",
+            text: format!("{}{}", self.dashboard.title, if self.is_saved() { "" } else { " (not saved)" }),
+        };
         std::iter::once(title).chain(self.page.clone().map(|text| Caption { word: "page", text })).collect()
     }
 
@@ -84,6 +121,7 @@ impl Board {
 
     /// Takes the name that it has been saved under.
     pub fn set_dashboard(&mut self, saved: Dashboard) {
+        self.saved = Some(saved.reports.clone());
         self.dashboard = saved;
     }
 
@@ -124,7 +162,7 @@ impl Board {
     pub fn perform(&mut self, command: Command, scene: &Scene) -> Response<Wish> {
         let at = self.cursor;
         let (above, below) = (self.tile_on_shelf(-1), self.tile_on_shelf(1));
-        let reports = &mut self.dashboard.reports;
+        let reports = &self.dashboard.reports;
         let last = reports.len().saturating_sub(1);
         let (before, after) = (at.saturating_sub(1), (at + 1).min(last));
         match command {
@@ -135,16 +173,22 @@ impl Board {
             Command::First => self.cursor = 0,
             Command::Last => self.cursor = last,
             Command::Remove if !reports.is_empty() => {
-                reports.remove(at);
+                self.reports_to_change().remove(at);
                 self.cursor = before;
                 return Response::Wants(Wish::Reload);
             }
             Command::Decrease | Command::Increase if !reports.is_empty() => {
                 self.cursor = if command == Command::Increase { after } else { before };
-                reports.swap(at, self.cursor);
+                let to = self.cursor;
+                self.reports_to_change().swap(at, to);
                 return Response::Wants(Wish::Reload);
             }
             Command::Open if !reports.is_empty() => return Response::Wants(Wish::OpenTile(reports[at].clone())),
+            Command::Undo if let Some(earlier) = self.earlier.pop() => {
+                self.cursor = at.min(earlier.len().saturating_sub(1));
+                self.dashboard.reports = earlier;
+                return Response::Wants(Wish::Reload);
+            }
             Command::AddTile => return Response::Wants(Wish::AddTile),
             Command::Save => return Response::Open(library::name(Saving::Dashboard(self.dashboard.clone())).into()),
             Command::Back | Command::Cancel => return Response::Wants(Wish::Close),

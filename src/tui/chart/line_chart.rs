@@ -28,6 +28,8 @@ use crate::{
 const LABEL_SPACING: usize = 10;
 /// About how many columns lie between two of a line's letters.
 const LETTER_SPACING: usize = 36;
+/// A legend, three rows of values, and the labels.
+const LOWEST: u16 = 5;
 /// A row has four dots, and its own value lies on the third.
 const DOT: f64 = 0.25;
 
@@ -74,6 +76,9 @@ impl Field {
 
 impl LineChart<'_> {
     pub fn draw(&self, frame: &mut Frame, area: Rect) {
+        if area.height < LOWEST {
+            return lines(frame, area, [Line::styled(" Too little room for a chart", DIM)]);
+        }
         let legend = legend(self.plot, self.cursor, area.width.into(), self.theme);
         let legend_height = (legend.len() as u16).min(area.height / 3);
         let [top, body, bottom] =

@@ -68,6 +68,8 @@ impl From<Errand> for Choice {
 #[derive(Clone, Debug)]
 pub enum ListChange {
     Toggle(String),
+    /// Starts a list of values to leave out.
+    Exclude(String),
     /// From keeping the values to leaving them out, or back.
     Invert,
 }

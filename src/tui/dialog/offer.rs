@@ -29,6 +29,8 @@ pub struct Item {
     pub(super) choice: Option<Choice>,
     /// What `Tab` puts in the place of the typed text.
     pub(super) completion: Option<String>,
+    /// What `Ctrl-X` does, while the dialog stays open.
+    pub(super) alternative: Option<Choice>,
 }
 
 impl Item {
@@ -42,6 +44,7 @@ impl Item {
             warns: false,
             choice: None,
             completion: None,
+            alternative: None,
         }
     }
 
@@ -119,8 +122,6 @@ pub struct Offer {
     pub wants: Option<Choice>,
     /// Whether `Enter` takes the first item, though the prompt could take the text itself.
     pub is_menu: bool,
-    /// What `Ctrl-X` does, while the dialog stays open.
-    pub alternative: Option<Choice>,
 }
 
 impl FromIterator<Item> for Offer {

@@ -78,6 +78,7 @@ impl Pager {
     /// Gives the room inside its box.
     pub(super) fn draw(&mut self, frame: &mut Frame, area: Rect, scene: &Scene) -> Rect {
         let (across, width) = match self.in_columns {
+            true if self.sought.is_some() => (1, area.width),
             true => ((usize::from(area.width).saturating_sub(EDGES) / COLUMN_WIDTH).clamp(1, 4), area.width),
             false => (1, area.width.min(WIDTH)),
         };

@@ -13,10 +13,10 @@ use crate::{
     tui::{reply::Found, scene::Scene, session::Session},
 };
 
-const HINT: &str = "Tab ticks · Enter ticks and closes · Ctrl-X leaves the ticked out instead";
+const HINT: &str = "Tab ticks · Enter ticks and closes · Ctrl-X leaves out instead";
 
 pub fn picker(field: Arc<Field>) -> Prompt {
-    Prompt::search(field.label.clone(), Values { field, has_asked: false, known: None }).toggling().hint(HINT)
+    Prompt::search(field.label.clone(), Values { field, has_asked: false, known: None }).ticking().hint(HINT)
 }
 
 /// The filter's list of the field's values, with its index if it is there yet.
@@ -32,6 +32,7 @@ pub fn changed(field: &Field, change: &ListChange, session: &Session) -> Query {
     let (index, mut list) = list_of(field, session);
     match change {
         ListChange::Toggle(value) => list.toggle(value),
+        ListChange::Exclude(value) => list = ValueList { values: vec![value.clone()], excludes: true, ..list },
         ListChange::Invert => list.excludes = !list.excludes,
     }
     session.edited(|query| query.filter.put(index, list.condition()))
@@ -57,7 +58,7 @@ impl Offerer for Values {
         if !typed.is_empty() {
             self.add_patterns(typed, &mut offer.items, &scene.session);
         }
-        Offer { alternative: Some(self.change(ListChange::Invert)), ..offer }
+        offer
     }
 
     fn receive(&mut self, found: Found) {
@@ -80,6 +81,9 @@ impl Values {
             let is_ticked = list.values.iter().any(|own| own == value);
             let label = if value.is_empty() { "(empty)" } else { value };
             let item = Item::new(label, self.change(ListChange::Toggle(value.to_owned()))).tag(size).ticked(is_ticked);
+            let leave_out =
+                if list.values.is_empty() { ListChange::Exclude(value.to_owned()) } else { ListChange::Invert };
+            let item = Item { alternative: Some(self.change(leave_out)), ..item };
             if is_ticked && list.excludes { item.detail("left out") } else { item }
         };
         let size = |row| match table.metrics.first() {

@@ -130,7 +130,7 @@ fn note(notice: &Notice, scene: &Scene) -> Option<Note> {
     let (text, style) = match notice {
         Notice::Cached { .. } => return None,
         _ if notice.is_routine() => return None,
-        Notice::Demo => (format!("Made-up numbers. {} signs in to Google", scene.key(Command::SignIn)), DIM),
+        Notice::Demo => (format!("Made-up numbers. Press {} to sign in to Google", scene.key(Command::SignIn)), DIM),
         Notice::Partial(_) => (format!("{} {notice}", PartialPeriod::MARK), Style::new()),
         Notice::Top(_) => (notice.to_string(), Style::new()),
         Notice::Provisional(_) | Notice::Aside(_) | Notice::Skipped(_) | Notice::ToCome(_) => (notice.to_string(), DIM),

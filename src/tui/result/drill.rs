@@ -47,7 +47,9 @@ pub fn drill(listed: Listed, row: usize, session: &Session) -> Option<Drill> {
         query.remove(&segments.name);
     } else if !labelled.is_empty() {
         for column in &labelled {
-            question.query.filter.require(Term::new(&column.name, Operator::Is, column.get(row)));
+            let condition = Term::new(&column.name, Operator::Is, column.get(row)).into();
+            let place = question.query.filter.conditions().iter().position(|own| *own == condition);
+            question.query.filter.put(place, [condition]);
             question.query.remove(&column.name);
         }
         picker = Some(fields::dimensions(next_dimension(&labelled, &question.query, catalog)));

@@ -137,8 +137,17 @@ impl ResultPane {
 
     /// What the query calls the field of the column under the cursor, if it has one.
     pub fn field_at_cursor<'a>(&self, query: &'a Query) -> Option<&'a String> {
+        let answer = self.answer()?;
+        let listed = self.views.list(answer);
+        if let Some((_, across)) = answer.grid().filter(|_| listed.lines() == Lines::Cells || answer.across.is_some())
+            && self.viewport.cursor(listed).column >= listed.table.dimensions.len()
+        {
+            return query
+                .metrics
+                .get(across.crossing(self.viewport.metric(listed)).metric / answer.query.facets().len());
+        }
         let heading = self.heading_at_cursor()?;
-        let place = self.answer()?.query.dimensions.iter().position(|name| name == heading);
+        let place = answer.query.dimensions.iter().position(|name| name == heading);
         let is_meant = |name: &&String| *name == heading || *name == Facet::split(heading).0;
         // A grain that follows the range is headed by another name than the query has for it.
         query.metrics.iter().find(is_meant).or_else(|| query.dimensions.get(place?))
@@ -190,7 +199,12 @@ impl ResultPane {
     }
 
     pub fn perform(&mut self, command: Command, scene: &Scene) -> Response<Wish> {
-        let Some(answer) = self.shown.as_ref().map(|shown| shown.answer.clone()) else { return Response::Unused };
+        let answer = self.shown.as_ref().map(|shown| shown.answer.clone());
+        if command == Command::NextView {
+            self.views.next(answer.as_deref());
+            return Response::Wants(Wish::Remember);
+        }
+        let Some(answer) = answer else { return Response::Unused };
         if self.views.perform(command, &answer, &mut self.viewport) {
             return Response::Done;
         }
@@ -202,10 +216,6 @@ impl ResultPane {
             return Response::Done;
         }
         match command {
-            Command::NextView => {
-                self.views.next(&answer);
-                Response::Wants(Wish::Remember)
-            }
             Command::Sort => Response::Wants(Wish::Sort(sort_key(listed, column, scene.session.query()))),
             // The rows on screen are not those of the question that would be narrowed.
             Command::Open | Command::Keep | Command::Exclude if self.outdated || !has_rows => Response::Done,

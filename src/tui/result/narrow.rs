@@ -31,6 +31,12 @@ pub fn narrowed(table: &Table, row: usize, verdict: Verdict, session: &Session) 
         }
     }
     if columns.is_empty() {
+        if is_of_targets {
+            return Err("A filter cannot choose among properties. Open the row, or go to a property");
+        }
+        if query.compare.is_some() && table.axis().is_some() {
+            return Err("The earlier period has other dates, so it would not follow. Change the range instead");
+        }
         columns.extend(table.axis().map(|(axis, _)| &table.dimensions[axis]));
     }
     let is_row = |column: &&Dimension| Condition::from(Term::new(&column.name, Operator::Is, column.get(row)));

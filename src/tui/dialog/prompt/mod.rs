@@ -42,10 +42,9 @@ pub struct Prompt {
     submit: Option<Submit>,
     /// Whether `Tab` chooses an item and stays.
     toggles: bool,
-    /// Whether `Enter` came before the items did.
-    entered: bool,
-    /// The same for `Tab`.
-    tabbed: bool,
+    enter_unticks: bool,
+    /// A key for the list that came before the items did.
+    deferred: Option<KeyEvent>,
     /// Whether an item has just been toggled, which `Enter` would then only undo.
     has_toggled: bool,
     at_bottom: bool,
@@ -69,8 +68,8 @@ impl Prompt {
             offerer: Box::new(offerer),
             submit: None,
             toggles: false,
-            entered: false,
-            tabbed: false,
+            enter_unticks: true,
+            deferred: None,
             has_toggled: false,
             at_bottom: false,
             top_item: 0,
@@ -121,6 +120,11 @@ impl Prompt {
         Self { toggles: true, hint: "Enter toggles and closes · Tab toggles and stays · Esc closes".into(), ..self }
     }
 
+    /// Like [`Self::toggling`], except that `Enter` never unticks.
+    pub fn ticking(self) -> Self {
+        Self { enter_unticks: false, ..self.toggling() }
+    }
+
     pub fn hint(self, hint: &str) -> Self {
         Self { hint: hint.into(), ..self }
     }
@@ -144,16 +148,12 @@ impl Prompt {
             return Step::Meanwhile(choice);
         }
         self.cursor = self.cursor.map(|cursor| cursor.min(self.last_item()));
-        match self.offer.waiting {
-            false if self.entered => self.enter(scene),
-            false if self.tabbed => self.tab(),
-            _ => Step::Stay,
-        }
+        self.deferred.take().map_or(Step::Stay, |key| self.press(key, scene))
     }
 
     /// Whether a key has come that waits for the list.
     pub(super) fn is_behind(&self) -> bool {
-        self.entered || self.tabbed
+        self.deferred.is_some()
     }
 
     /// Takes a click. In a list that toggles, the dialog stays open.
@@ -172,10 +172,20 @@ impl Prompt {
 
     pub(super) fn press(&mut self, event: KeyEvent, scene: &Scene) -> Step {
         let key = Key::from(event);
+        let is_for_list = matches!(
+            (key.code, key.modifiers),
+            (KeyCode::Enter | KeyCode::Tab | KeyCode::Down, _) | (KeyCode::Char('x' | 'n'), KeyModifiers::CONTROL)
+        );
+        if is_for_list && self.offer.waiting {
+            self.deferred = Some(event);
+            return Step::Stay;
+        }
         let has_toggled = std::mem::take(&mut self.has_toggled);
         match (key.code, key.modifiers) {
             (KeyCode::Enter, _) if has_toggled => return Step::End(Choice::Nothing),
-            (KeyCode::Char('x'), KeyModifiers::CONTROL) if let Some(choice) = self.offer.alternative.clone() => {
+            (KeyCode::Char('x'), KeyModifiers::CONTROL)
+                if let Some(choice) = self.item().and_then(|item| item.alternative.clone()) =>
+            {
                 self.has_toggled = true;
                 return Step::Meanwhile(choice);
             }
@@ -208,6 +218,10 @@ impl Prompt {
         self.cursor.or(self.offer.is_menu.then_some(0))
     }
 
+    fn item(&self) -> Option<&Item> {
+        self.offer.items.get(self.selected()?)
+    }
+
     fn move_up(&mut self, by: usize) {
         self.cursor = self.cursor.and_then(|cursor| cursor.checked_sub(by)).or(self.top());
     }
@@ -232,7 +246,6 @@ impl Prompt {
     }
 
     fn tab(&mut self) -> Step {
-        self.tabbed = false;
         match self.offer.items.get(self.cursor.unwrap_or(0)).cloned() {
             Some(Item { completion: Some(text), .. }) => self.complete(text),
             Some(Item { choice: Some(choice), .. }) if self.toggles => {
@@ -240,21 +253,20 @@ impl Prompt {
                 self.has_toggled = true;
                 return Step::Meanwhile(choice);
             }
-            None if self.offer.waiting => self.tabbed = true,
             _ => self.move_down(1),
         }
         Step::Stay
     }
 
     fn enter(&mut self, scene: &Scene) -> Step {
-        self.entered = false;
-        match (self.selected().and_then(|item| self.offer.items.get(item)).cloned(), &self.submit) {
+        match (self.item().cloned(), &self.submit) {
+            (Some(Item { ticked: true, .. }), _) if !self.enter_unticks => return Step::End(Choice::Nothing),
             (Some(Item { choice: Some(choice), .. }), _) => return Step::End(choice),
             (Some(Item { completion: Some(text), .. }), _) => self.complete(text),
             (None, Some(submit)) if self.offer.fault.is_none() && !self.offer.is_menu => {
                 return Step::End(submit(self.input.value(), scene));
             }
-            _ => self.entered = self.offer.waiting,
+            _ => {}
         }
         Step::Stay
     }

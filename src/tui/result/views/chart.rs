@@ -4,7 +4,7 @@ use ratatui::{Frame, layout::Rect};
 
 use super::view::{Drawn, Stage, Viewer};
 use crate::{
-    analysis::plot::Figure,
+    analysis::{Crossing, plot::Figure},
     engine::Answer,
     model::DateRange,
     report::View,
@@ -40,6 +40,17 @@ impl Viewer for ChartView {
 
     fn perform(&mut self, command: Command, listed: Listed, viewport: &mut Viewport) -> bool {
         let Some(Figure::Lines(plot)) = listed.answer.chart(viewport.focus(listed)) else { return false };
+        let has_one_series = listed.trends.is_none_or(|trends| trends.summary.rows() == 1);
+        if let Some(across) = listed.answer.across.as_ref().filter(|_| has_one_series)
+            && matches!(command, Command::Up | Command::Down)
+        {
+            // The lines are the pivot's columns.
+            let crossing = across.crossing(viewport.metric(listed));
+            let head = command.moves(crossing.head, across.heads.len(), 1).unwrap_or(crossing.head);
+            viewport.cursor_mut(listed).column =
+                listed.table.dimensions.len() + across.column(Crossing { head, ..crossing });
+            return true;
+        }
         let furthest = plot.positions.last();
         let back = self.positions_back.min(furthest);
         self.positions_back = match command {

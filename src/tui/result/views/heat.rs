@@ -27,6 +27,8 @@ use crate::{
 const SHADES: [&str; 4] = ["░", "▒", "▓", "█"];
 /// The columns of shade that stand beside a figure.
 const SWATCH: usize = 2;
+/// From this width on, every column has its name. An hour or a day can be told from its neighbours', but no other.
+const NAMED_CELL: usize = 9;
 const WIDEST_CELL: usize = 14;
 
 pub struct HeatView;
@@ -113,7 +115,7 @@ impl<'a> Map<'a> {
         let margin = longest_name.min(width / 3) + 2;
         let room = width.saturating_sub(margin);
         let count = heat.across.heads.len();
-        let cell_width = (room / count).clamp(1, WIDEST_CELL);
+        let cell_width = (room / count).clamp(if heat.across.follows_calendar { 1 } else { NAMED_CELL }, WIDEST_CELL);
         let shown = (room / cell_width).clamp(1, count);
         scroll_to(&mut cursor.skipped, head, shown, count);
         let heads = cursor.skipped..cursor.skipped + shown;
@@ -141,7 +143,7 @@ impl<'a> Map<'a> {
     fn header(&self, pointed: Option<Cell>) -> Line<'static> {
         let names = &self.heat.across.heads[self.heads.clone()];
         let longest = names.iter().map(|name| text::width(name)).max().unwrap_or(0).min(WIDEST_CELL - 1);
-        let every = if self.cell_width > 7 { 1 } else { (longest + 1).div_ceil(self.cell_width) };
+        let every = if self.cell_width >= NAMED_CELL { 1 } else { (longest + 1).div_ceil(self.cell_width) };
         let mut line = Line::raw(text::fit(if self.heads.start > 0 { "←" } else { "" }, self.margin, Align::Left));
         for (head, name) in self.heads.clone().zip(names).step_by(every) {
             let style = if pointed.is_some_and(|cell| cell.head == head) { BOLD.patch(UNDERLINED) } else { BOLD };

@@ -54,9 +54,9 @@ impl Views {
         Listed::new(answer, self.current(Some(answer)).lines())
     }
 
-    pub fn next(&mut self, answer: &Answer) {
-        let current = self.current(Some(answer)).kind();
-        self.wanted = self.suiting(Some(answer)).into_iter().cycle().skip_while(|&view| view != current).nth(1);
+    pub fn next(&mut self, answer: Option<&Answer>) {
+        let current = self.current(answer).kind();
+        self.wanted = self.suiting(answer).into_iter().cycle().skip_while(|&view| view != current).nth(1);
     }
 
     /// Returns whether the current view gave the command a meaning of its own.

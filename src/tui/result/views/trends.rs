@@ -12,6 +12,7 @@ use super::{
 use crate::{
     analysis::plot::Plot,
     engine::Answer,
+    model::Table,
     report::View,
     tui::{chart::LineChart, result::viewport::Lines},
 };
@@ -27,7 +28,10 @@ impl Viewer for TrendsView {
     }
 
     fn suits(&self, answer: &Answer) -> bool {
-        answer.trends.is_some()
+        // The users or rates of a pivot have no figure for the whole range, and one row says nothing by itself.
+        let tells =
+            |summary: &Table| summary.rows() > 1 && summary.metrics[0].values.iter().any(|value| !value.is_nan());
+        answer.trends.as_ref().is_some_and(|trends| answer.across.is_none() || tells(&trends.summary))
     }
 
     fn lines(&self) -> Lines {
