@@ -66,6 +66,23 @@ fn millis(time: Duration) -> String {
     format!("{:.1} ms", time.as_secs_f64() * 1000.0)
 }
 
+fn settle(pty: &mut Pty) {
+    while pty.receive(Duration::from_millis(100)) {}
+}
+
+fn time_keys(pty: &mut Pty, on: &str) {
+    let time = |key: &str| {
+        settle(pty);
+        let pressed = Instant::now();
+        assert!(pty.send(key).receive(Duration::from_secs(9)));
+        pressed.elapsed()
+    };
+    let mut times: Vec<Duration> = ["j", "\x1b[6~", "k"].repeat(10).into_iter().map(time).collect();
+    times.sort();
+    let (median, worst) = (millis(times[times.len() / 2]), millis(times[times.len() - 1]));
+    row(format_args!("key to frame on {on}"), format_args!("{median}, at worst {worst}"), "");
+}
+
 /// A working folder, which is also gander's home.
 struct Bench {
     folder: tempfile::TempDir,
@@ -158,30 +175,14 @@ impl Bench {
         inputs::table(&self.path("in.csv"), 2740);
         let mut pty = Pty::spawn(&self.gander("open in.csv"), 160, 48);
         pty.shows("1,000,100 rows");
-        let settle = |pty: &mut Pty| while pty.receive(Duration::from_millis(100)) {};
         for view in ["Trends", "Table", "Chart"] {
-            let mut times: Vec<Duration> = ["j", "\x1b[6~", "k"]
-                .repeat(10)
-                .into_iter()
-                .map(|key| {
-                    settle(&mut pty);
-                    let pressed = Instant::now();
-                    assert!(pty.send(key).receive(Duration::from_secs(9)));
-                    pressed.elapsed()
-                })
-                .collect();
-            times.sort();
-            row(
-                format_args!("key to frame on a million rows, in {view}"),
-                format_args!("{}, at worst {}", millis(times[times.len() / 2]), millis(times[times.len() - 1])),
-                "",
-            );
+            time_keys(&mut pty, &format!("a million rows, in {view}"));
             pty.send("v");
         }
         settle(pty.send("v"));
         let pressed = Instant::now();
         pty.send("s").shows("▼ screenPageViews");
-        row("sorting them", millis(pressed.elapsed()), "");
+        row("sorting a million rows", millis(pressed.elapsed()), "");
 
         settle(&mut pty);
         let stat = format!("/proc/{}/stat", pty.child.process_id().unwrap());
@@ -201,6 +202,10 @@ impl Bench {
             format_args!("{} bytes drawn, {} CPU ticks", pty.raw.len() - written, ticks() - before),
             "",
         );
+
+        let mut pty = Pty::spawn(&self.gander("open in.csv -m sessions -d pagePath,date --pivot date"), 160, 48);
+        pty.shows("2,740 rows").send("vv").shows("up to");
+        time_keys(&mut pty, "a million cells, in Heat");
     }
 
     fn demo(&self) {
