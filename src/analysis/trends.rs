@@ -48,7 +48,7 @@ pub struct Trends {
 /// A sum, and how many values are in it.
 #[derive(Clone, Copy, Debug, Default)]
 struct Tally {
-    sum: f64,
+    sum: Total,
     terms: usize,
 }
 
@@ -92,15 +92,25 @@ impl Trends {
                 .metrics
                 .push(Metric { label, ..metric.with_values(spans.iter().enumerate().map(figure).collect()) });
         }
-        let (overall, tallies) = Default::default();
-        let mut trends = Self { summary, grain, periods, axis, slot_of_code, members, spans, overall, tallies };
+        let mut trends = Self {
+            summary,
+            grain,
+            periods,
+            axis,
+            slot_of_code,
+            members,
+            spans,
+            overall: Vec::new(),
+            tallies: Vec::new(),
+        };
         trends.tallies = table.metrics.iter().map(|metric| trends.tally(table, metric)).collect();
-        trends.overall = table.metrics.iter().map(|metric| trends.combined(table, metric, by_period)).collect();
+        trends.overall = (0..table.metrics.len()).map(|metric| trends.combined(table, metric, by_period)).collect();
         trends.sort(&[]);
         Some(trends)
     }
 
-    fn combined(&self, table: &Table, metric: &Metric, by_period: Option<&Table>) -> Vec<f64> {
+    fn combined(&self, table: &Table, column: usize, by_period: Option<&Table>) -> Vec<f64> {
+        let metric = &table.metrics[column];
         let mut sums = vec![Total::default(); self.periods.len()];
         let given = by_period
             .and_then(|other| Some((other.dimensions.first()?, other.metrics.iter().find(|m| m.name == metric.name)?)));
@@ -112,11 +122,7 @@ impl Trends {
                 }
             }
         } else if table.adds_up(metric) {
-            for (&code, &value) in table.dimensions[self.axis].codes.iter().zip(&metric.values) {
-                if let Some(slot) = self.slot_of_code[code as usize] {
-                    sums[slot].add(value);
-                }
-            }
+            sums = self.tallies[column].iter().map(|tally| tally.sum).collect();
         }
         sums.into_iter().map(Total::value).collect()
     }
@@ -127,7 +133,7 @@ impl Trends {
         }
         let mut tallies = vec![Tally::default(); self.periods.len()];
         for (slot, value) in (0..table.rows()).filter_map(|row| self.placed(table, metric, row)) {
-            tallies[slot].sum += value;
+            tallies[slot].sum.add(value);
             tallies[slot].terms += 1;
         }
         tallies
@@ -144,12 +150,12 @@ impl Trends {
         let mut left = Some(self.tallies[metric].clone()).filter(|tallies| !tallies.is_empty())?;
         let rows = self.spans[shown].iter().flat_map(|span| &self.members[span.clone()]);
         for (slot, value) in rows.filter_map(|&row| self.placed(table, &table.metrics[metric], row as usize)) {
-            left[slot].sum -= value;
+            left[slot].sum.add(-value);
             left[slot].terms -= 1;
         }
         let point = |(point, Tally { sum, terms }): (Point, Tally)| {
             // Subtracting leaves binary dust, which would keep a zero from being one.
-            let value = if terms == 0 { MISSING } else { (sum * 1e6).round() / 1e6 + 0.0 };
+            let value = if terms == 0 { MISSING } else { (sum.value() * 1e6).round() / 1e6 + 0.0 };
             Point { value, ..point }
         };
         Some(self.points(table, None, metric).into_iter().zip(left).map(point).collect())

@@ -108,6 +108,11 @@ impl Answer {
         }
     }
 
+    /// What `asked` calls the dimension with this heading. A grain that follows the range has another name there.
+    pub fn dimension_in<'a>(&self, asked: &'a Query, heading: &str) -> Option<&'a String> {
+        asked.dimensions.get(self.query.dimensions.iter().position(|name| name == heading)?)
+    }
+
     /// Whether the query with this ordering would have the same rows, so that [`Self::sort`] is enough.
     pub fn can_sort(&self, keys: &[Sort]) -> bool {
         let wants_empty = |keys| self.query.puts_zeros_first(keys);

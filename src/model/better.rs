@@ -1,5 +1,7 @@
 //! Which way a metric has to move to be good news.
 
+use std::{collections::HashMap, sync::LazyLock};
+
 use super::{formula::Arithmetic, old_names};
 use crate::system::text;
 
@@ -12,18 +14,23 @@ pub enum Better {
     Neither,
 }
 
+/// The metrics of which more is not simply better, by their ids without any number.
+static EXCEPTIONS: LazyLock<HashMap<String, Better>> = LazyLock::new(|| {
+    let mut exceptions = HashMap::new();
+    for [way, ids] in text::asset_rows(include_str!("../../assets/better-fields.tsv")) {
+        let better = if way == "lower" { Better::Lower } else { Better::Neither };
+        exceptions.extend(ids.split(' ').map(|id| (id.replace('#', ""), better)));
+    }
+    exceptions
+});
+
 impl Better {
     /// For the metric that one of Google's APIs calls `id`, from `assets/better-fields.tsv`.
     pub fn of(id: &str) -> Self {
         let id = old_names::bare(id);
         let family = id.split_once(':').map_or(id, |(family, _)| family);
         let unnumbered = family.replace(|c: char| c.is_ascii_digit(), "");
-        let lists_it = |[_, ids]: &[&str; 2]| ids.split(' ').any(|known| known.replace('#', "") == unnumbered);
-        match text::asset_rows(include_str!("../../assets/better-fields.tsv")).find(lists_it) {
-            Some(["lower", _]) => Self::Lower,
-            Some(_) => Self::Neither,
-            None => Self::Higher,
-        }
+        EXCEPTIONS.get(&unnumbered).copied().unwrap_or(Self::Higher)
     }
 
     /// For the result of a step of a formula. `None` stands for a constant.

@@ -170,8 +170,9 @@ impl Metric {
         }
     }
 
-    /// Whether one of its values is a change for the better, if it is a change either way.
-    pub fn is_good_news(&self, value: f64) -> Option<bool> {
+    /// Whether a row, or with `None` the total, is a change for the better, if it is a change either way.
+    pub fn is_good_news(&self, row: Option<usize>) -> Option<bool> {
+        let value = row.map_or(self.total, |row| self.values[row]);
         self.better.welcomes(value).filter(|_| self.facet == Facet::Delta || self.unit == Unit::Change)
     }
 

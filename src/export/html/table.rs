@@ -103,7 +103,7 @@ impl Listing<'_> {
 }
 
 fn figure_class(metric: &Metric, row: Option<usize>) -> &'static str {
-    match metric.is_good_news(row.map_or(metric.total, |row| metric.values[row])) {
+    match metric.is_good_news(row) {
         Some(true) => "number good",
         Some(false) => "number bad",
         None => "number",

@@ -11,19 +11,6 @@ use super::{
 use crate::model::syntax::SyntaxError;
 
 const MOST_DEPTH: usize = 32;
-const SYMBOLS: [(&str, Operator); 11] = [
-    ("==", Operator::Is),
-    ("=@", Operator::Contains),
-    ("=~", Operator::Matches),
-    ("!=", Operator::IsNot),
-    ("!@", Operator::Lacks),
-    ("!~", Operator::Avoids),
-    (">=", Operator::AtLeast),
-    ("<=", Operator::AtMost),
-    ("=", Operator::Is),
-    (">", Operator::Above),
-    ("<", Operator::Below),
-];
 pub(super) const WORDS: [(&str, Operator); 4] = [
     ("contains", Operator::Contains),
     ("starts", Operator::Starts),
@@ -37,6 +24,11 @@ pub(super) const KEYWORDS: [&str; 10] =
 pub(super) const NAME_ENDS: &str = "()=!<>,;\"";
 pub(super) const VALUE_ENDS: &str = "(),;";
 const EXPECTED_OPERATOR: &str = "expected = != < <= > >=, contains, starts, ends, matches, in, between or is empty";
+
+/// The classic symbols, and then the plain `=` that some of them start with.
+fn symbols() -> impl Iterator<Item = (&'static str, Operator)> {
+    Operator::CLASSIC.into_iter().map(|(operator, symbol, _)| (symbol, operator)).chain([("=", Operator::Is)])
+}
 
 /// What is being typed at the end of a text.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -182,7 +174,7 @@ impl<'a> Parser<'a> {
 
     /// All that follows a field's name.
     fn predicate(&mut self, field: &str) -> Outcome {
-        if let Some((_, operator)) = SYMBOLS.into_iter().find(|(symbol, _)| self.eat(symbol)) {
+        if let Some((_, operator)) = symbols().find(|(symbol, _)| self.eat(symbol)) {
             return self.term(field, operator);
         }
         let has_is = self.eat_keyword("is");
@@ -266,7 +258,7 @@ impl<'a> Parser<'a> {
                 return Ok((end > start).then(|| self.text[start..end].to_owned()));
             }
             // `a = x b = y` lacks an `and`, and is no value with an operator in it.
-            if end > start && SYMBOLS.iter().any(|(symbol, _)| *symbol == word) {
+            if end > start && symbols().any(|(symbol, _)| symbol == word) {
                 return Err(self.fault("an operator within a value: add `and` or `or` before its field, or use quotes"));
             }
             self.at += word.len();

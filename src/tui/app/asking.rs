@@ -132,9 +132,7 @@ impl App {
     pub(super) fn sort(&mut self, key: Sort) {
         let Some(Answered { answer, selection }) = self.result.shown().cloned() else { return };
         let session = &mut self.scene.session;
-        // A grain that follows the range is headed by another name than the query has for it.
-        let dimension = answer.query.dimensions.iter().position(|name| *name == key.field);
-        let field = dimension.and_then(|n| session.query().dimensions.get(n)).unwrap_or(&key.field).clone();
+        let field = answer.dimension_in(session.query(), &key.field).unwrap_or(&key.field).clone();
         let query = session.edited(|query| {
             query.delta |= answer.query.delta && Facet::split(&field).1 == Facet::Delta;
             query.sort = vec![Sort { field, descending: key.descending }];

@@ -47,7 +47,7 @@ impl App {
         let last = self.scene.memory.visits().first().and_then(|visit| sources::named(&visit.source));
         match last {
             Some(last) if last.resumes && Engine::new(last, &self.setup).is_ok() => last,
-            _ if self.setup.is_signed_in() => sources::USUAL,
+            _ if self.is_signed_in => sources::USUAL,
             _ => sources::BEFORE_SIGN_IN,
         }
     }

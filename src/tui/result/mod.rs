@@ -147,10 +147,8 @@ impl ResultPane {
                 .get(across.crossing(self.viewport.metric(listed)).metric / answer.query.facets().len());
         }
         let heading = self.heading_at_cursor()?;
-        let place = answer.query.dimensions.iter().position(|name| name == heading);
         let is_meant = |name: &&String| *name == heading || *name == Facet::split(heading).0;
-        // A grain that follows the range is headed by another name than the query has for it.
-        query.metrics.iter().find(is_meant).or_else(|| query.dimensions.get(place?))
+        query.metrics.iter().find(is_meant).or_else(|| answer.dimension_in(query, heading))
     }
 
     /// Another question has been asked.

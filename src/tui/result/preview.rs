@@ -65,7 +65,7 @@ impl Preview<'_> {
         let mut line = Line::raw(" ").right_aligned();
         for (n, metric) in table.metrics.iter().enumerate().filter(|(_, metric)| metric.facet != Facet::Previous) {
             let figure = table.show_total(table.dimensions.len() + n) + " ";
-            line.push_span(Span::styled(figure, theme.news(metric.is_good_news(metric.total))));
+            line.push_span(Span::styled(figure, theme.news(metric.is_good_news(None))));
         }
         line
     }

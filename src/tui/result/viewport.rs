@@ -121,8 +121,13 @@ impl Viewport {
         let drawn = self.metric(listed);
         let values = || (0..table.metrics.len()).filter(|&n| table.metrics[n].facet == Facet::Value);
         if let Some(next) = values().find(|&n| n > drawn).or(values().next()) {
-            self.cursor_mut(listed).column = table.dimensions.len() + next;
+            self.go_to_metric(listed, next);
         }
+    }
+
+    /// `metric` counts the metric columns alone.
+    pub fn go_to_metric(&mut self, listed: Listed, metric: usize) {
+        self.cursor_mut(listed).column = listed.table.dimensions.len() + metric;
     }
 
     pub fn move_column(&mut self, listed: Listed, by: isize) {

@@ -4,7 +4,10 @@ use ratatui::{Frame, layout::Rect};
 
 use super::view::{Drawn, Stage, Viewer};
 use crate::{
-    analysis::{Crossing, plot::Figure},
+    analysis::{
+        Crossing,
+        plot::{Figure, Plot},
+    },
     engine::Answer,
     model::DateRange,
     report::View,
@@ -17,12 +20,42 @@ use crate::{
 };
 
 /// How far the cursor jumps: a week of days.
-const STRIDE: usize = 7;
+const STRIDE: isize = 7;
 
 #[derive(Default)]
 pub struct ChartView {
     /// The cursor, counted back from the last position.
     positions_back: usize,
+}
+
+/// `None` if the chart is of bars.
+fn plot(listed: Listed, viewport: &Viewport) -> Option<Plot> {
+    match listed.answer.chart(viewport.focus(listed))? {
+        Figure::Lines(plot) => Some(plot),
+        Figure::Bars { .. } | Figure::Heat(_) => None,
+    }
+}
+
+/// Moves to another line, and returns true, if the lines are a pivot's columns and there is no other series.
+fn choose_column(command: Command, listed: Listed, viewport: &mut Viewport) -> bool {
+    let has_one_series = listed.trends.is_none_or(|trends| trends.summary.rows() == 1);
+    let Some(across) = listed.answer.across.as_ref().filter(|_| has_one_series && plot(listed, viewport).is_some())
+    else {
+        return false;
+    };
+    let crossing = across.crossing(viewport.metric(listed));
+    let head = command.moves(crossing.head, across.heads.len(), 1).unwrap_or(crossing.head);
+    viewport.go_to_metric(listed, across.column(Crossing { head, ..crossing }));
+    true
+}
+
+impl ChartView {
+    /// Returns whether there is a line to move along.
+    fn go_back(&mut self, by: isize, listed: Listed, viewport: &Viewport) -> bool {
+        let Some(furthest) = plot(listed, viewport).map(|plot| plot.positions.last()) else { return false };
+        self.positions_back = self.positions_back.min(furthest).saturating_add_signed(by).min(furthest);
+        true
+    }
 }
 
 impl Viewer for ChartView {
@@ -39,30 +72,16 @@ impl Viewer for ChartView {
     }
 
     fn perform(&mut self, command: Command, listed: Listed, viewport: &mut Viewport) -> bool {
-        let Some(Figure::Lines(plot)) = listed.answer.chart(viewport.focus(listed)) else { return false };
-        let has_one_series = listed.trends.is_none_or(|trends| trends.summary.rows() == 1);
-        if let Some(across) = listed.answer.across.as_ref().filter(|_| has_one_series)
-            && matches!(command, Command::Up | Command::Down)
-        {
-            // The lines are the pivot's columns.
-            let crossing = across.crossing(viewport.metric(listed));
-            let head = command.moves(crossing.head, across.heads.len(), 1).unwrap_or(crossing.head);
-            viewport.cursor_mut(listed).column =
-                listed.table.dimensions.len() + across.column(Crossing { head, ..crossing });
-            return true;
+        match command {
+            Command::Up | Command::Down => choose_column(command, listed, viewport),
+            Command::Left => self.go_back(1, listed, viewport),
+            Command::Right => self.go_back(-1, listed, viewport),
+            Command::Decrease => self.go_back(STRIDE, listed, viewport),
+            Command::Increase => self.go_back(-STRIDE, listed, viewport),
+            Command::First => self.go_back(isize::MAX, listed, viewport),
+            Command::Last => self.go_back(isize::MIN, listed, viewport),
+            _ => false,
         }
-        let furthest = plot.positions.last();
-        let back = self.positions_back.min(furthest);
-        self.positions_back = match command {
-            Command::Left => (back + 1).min(furthest),
-            Command::Right => back.saturating_sub(1),
-            Command::Decrease => (back + STRIDE).min(furthest),
-            Command::Increase => back.saturating_sub(STRIDE),
-            Command::First => furthest,
-            Command::Last => 0,
-            _ => return false,
-        };
-        true
     }
 
     fn days_at_cursor(&self, answer: &Answer) -> Option<DateRange> {

@@ -47,7 +47,7 @@ impl Viewer for HeatView {
     }
 
     fn perform(&mut self, command: Command, listed: Listed, viewport: &mut Viewport) -> bool {
-        let Some((table, across)) = listed.answer.grid() else { return false };
+        let Some((_, across)) = listed.answer.grid() else { return false };
         let Crossing { head, metric } = across.crossing(viewport.metric(listed));
         let to = match command {
             Command::Left => Crossing { head: head.saturating_sub(1), metric },
@@ -58,7 +58,7 @@ impl Viewer for HeatView {
             Command::Remove | Command::Decrease | Command::Increase | Command::Freeze => return true,
             _ => return false,
         };
-        viewport.cursor_mut(listed).column = table.dimensions.len() + across.column(to);
+        viewport.go_to_metric(listed, across.column(to));
         true
     }
 

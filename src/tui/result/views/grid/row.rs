@@ -9,7 +9,7 @@ use super::{Content, Grid, Slot, gap};
 use crate::{
     analysis::Trends,
     export::sparkline::{self, Height},
-    model::{DateRange, Metric, Notice, PartialPeriod, Unit},
+    model::{DateRange, Notice, PartialPeriod, Unit},
     system::text,
     tui::{
         chart::bar,
@@ -71,15 +71,10 @@ impl Grid<'_> {
         let (shown, style) = match table.metric_at(column) {
             Some(_) if row.is_some_and(|row| table.is_new(row, column)) => ("new", Style::new()),
             Some(_) if shown.is_empty() => ("–", DIM),
-            Some(metric) => (shown.as_str(), self.style_of(metric, row)),
+            Some(metric) => (shown.as_str(), self.theme.news(metric.is_good_news(row))),
             None => (shown.as_str(), Style::new()),
         };
         Span::styled(text::fit(shown, width, self.align(column)), style)
-    }
-
-    /// A change is coloured by whether it is good news.
-    fn style_of(&self, metric: &Metric, row: Option<usize>) -> Style {
-        self.theme.news(metric.is_good_news(row.map_or(metric.total, |row| metric.values[row])))
     }
 
     fn sparkline(&self, trends: &Trends, row: Option<usize>, width: usize) -> Vec<Span<'static>> {
