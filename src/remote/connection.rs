@@ -31,7 +31,10 @@ use crate::{
 pub const AN_HOUR: TimeDelta = TimeDelta::hours(1);
 /// Leads every cache key. Changing it would lose all the replies that users have stored.
 const KEY_PREFIX: &str = "0.1.0";
-const REQUESTS_PER_PROPERTY: usize = 4;
+/// Google runs ten reports of a property at once, those of other tools and each one of a batch included.
+const REPORTS_PER_PROPERTY: usize = 8;
+/// A call takes the room of at least this many, so that everyday work leaves those tools most of it.
+const LEAST_ROOM: usize = 2;
 /// The Admin API allows a user 600 calls a minute, some of which other tools may need.
 const LISTINGS_A_MINUTE: usize = 550;
 /// Ten server errors in an hour lock a project out of a property. After this many, none is retried…
@@ -67,6 +70,24 @@ pub struct Fetched<T> {
     pub expired: bool,
 }
 
+/// Where the reply to one call belongs in the cache.
+pub(super) struct Keeper {
+    cache: Arc<Cache>,
+    key: String,
+    life: TimeDelta,
+}
+
+impl Keeper {
+    /// This writes to the disk.
+    pub fn keep<T: Serialize>(self, value: T) -> Fetched<T> {
+        let entry = Entry::new(value, self.life);
+        if !self.life.is_zero() {
+            self.cache.put(&self.key, &entry);
+        }
+        Fetched { at: entry.at, cached: false, expired: false, value: entry.value }
+    }
+}
+
 /// Which protocol's error bodies to expect.
 #[derive(Clone, Copy)]
 pub struct Dialect {
@@ -79,7 +100,8 @@ pub struct Dialect {
 struct Lanes(Mutex<HashMap<String, Weak<Semaphore>>>);
 
 impl Lanes {
-    async fn enter(&self, name: &str, width: usize) -> Option<OwnedSemaphorePermit> {
+    /// Waits for `room` places in a lane that has `width`.
+    async fn enter(&self, name: &str, width: usize, room: usize) -> Option<OwnedSemaphorePermit> {
         let lane = {
             let mut lanes = self.0.lock().unwrap_or_else(PoisonError::into_inner);
             lanes.retain(|_, lane| lane.strong_count() > 0);
@@ -87,7 +109,7 @@ impl Lanes {
             lanes.insert(name.to_owned(), Arc::downgrade(&lane));
             lane
         };
-        lane.acquire_owned().await.ok()
+        lane.acquire_many_owned(room as u32).await.ok()
     }
 }
 
@@ -123,39 +145,54 @@ impl Remote {
     where
         T: Serialize + DeserializeOwned + Send + 'static,
     {
+        // Whoever asks the same thing second waits, and then finds it in the cache.
+        let _turn =
+            if job.freshness == Freshness::Usual { self.lanes.enter(&self.key(&call)?, 1, 1).await } else { None };
+        if let Some(recalled) = self.recall(&call, job).await? {
+            return Ok(recalled);
+        }
+        let keeper = self.keeper(&call)?;
+        let body = self.send(&call, 1, job).await?;
+        blocking(move || Ok(keeper.keep(parse(body).map_err(Self::unreadable)?))).await
+    }
+
+    fn key(&self, call: &Call) -> Result<String> {
         let run = call.run.map(|at| at.to_rfc3339()).unwrap_or_default();
         let body = call.body.as_deref().unwrap_or("");
-        let key = text::digest(&[KEY_PREFIX, self.auth.identity()?, call.url.as_str(), body, &run].map(str::as_bytes));
-        // Whoever asks the same thing second waits, and then finds it in the cache.
-        let _turn = if job.freshness == Freshness::Usual { self.lanes.enter(&key, 1).await } else { None };
+        Ok(text::digest(&[KEY_PREFIX, self.auth.identity()?, call.url.as_str(), body, &run].map(str::as_bytes)))
+    }
+
+    /// The cached reply, if `job` allows it. `None` means that the call is to be sent.
+    pub(super) async fn recall<T>(&self, call: &Call, job: &Job) -> Result<Option<Fetched<T>>>
+    where
+        T: DeserializeOwned + Send + 'static,
+    {
         if job.freshness != Freshness::Refresh && !call.life.is_zero() {
-            let (cache, key) = (self.cache.clone(), key.clone());
+            let (cache, key) = (self.cache.clone(), self.key(call)?);
             let entry = blocking(move || cache.get::<T>(&key)).await;
             if let Some(entry) = entry.filter(|entry| job.freshness == Freshness::Offline || !entry.is_expired()) {
-                return Ok(Fetched { at: entry.at, cached: true, expired: entry.is_expired(), value: entry.value });
+                let expired = entry.is_expired();
+                return Ok(Some(Fetched { at: entry.at, cached: true, expired, value: entry.value }));
             }
         }
         if job.freshness == Freshness::Offline {
             return Err(Error::unavailable("that is not in the cache").advise("Run it once without --offline."));
         }
-        let (body, cache, life) = (self.send(&call, job).await?, self.cache.clone(), call.life);
-        blocking(move || {
-            let value = parse(body).map_err(|error| {
-                Error::unavailable(format!("the reply cannot be read: {error}"))
-                    .advise("Try again, and check the endpoint.")
-            })?;
-            let entry = Entry::new(value, life);
-            if !life.is_zero() {
-                cache.put(&key, &entry);
-            }
-            Ok(Fetched { at: entry.at, cached: false, expired: false, value: entry.value })
-        })
-        .await
+        Ok(None)
     }
 
-    async fn send(&self, call: &Call, job: &Job) -> Result<Vec<u8>> {
+    pub(super) fn keeper(&self, call: &Call) -> Result<Keeper> {
+        Ok(Keeper { cache: self.cache.clone(), key: self.key(call)?, life: call.life })
+    }
+
+    pub(super) fn unreadable(error: Error) -> Error {
+        Error::unavailable(format!("the reply cannot be read: {error}")).advise("Try again, and check the endpoint.")
+    }
+
+    /// `reports` is how many the call holds.
+    pub(super) async fn send(&self, call: &Call, reports: usize, job: &Job) -> Result<Vec<u8>> {
         let _lane = match &call.property {
-            Some(property) => self.lanes.enter(property, REQUESTS_PER_PROPERTY).await,
+            Some(property) => self.lanes.enter(property, REPORTS_PER_PROPERTY, reports.max(LEAST_ROOM)).await,
             None => None,
         };
         let (mut failures, mut rejected_token) = (0, None);

@@ -1,5 +1,6 @@
 //! What GA4 and the v2.4 protocol share: credentials on each request, the cache, retries and limits on parallelism.
 
+mod batch;
 mod cache;
 mod connection;
 mod pace;
@@ -7,6 +8,7 @@ mod paging;
 mod refusal;
 
 pub use self::{
+    batch::Batching,
     cache::Cache,
     connection::{AN_HOUR, Call, Dialect, Remote},
     paging::Page,

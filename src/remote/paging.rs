@@ -24,8 +24,18 @@ pub struct Page {
     pub promised: usize,
 }
 
+impl Page {
+    /// The report, if this first page has all its rows, or the first `limit`.
+    pub fn whole(self, limit: Option<usize>) -> Option<Table> {
+        let Self { mut table, promised } = self;
+        let shown = table.rows();
+        table.note_all((shown < promised).then_some(Notice::CutShort { shown, total: promised }));
+        (shown >= promised.min(limit.unwrap_or(usize::MAX))).then_some(table)
+    }
+}
+
 impl Fetched<Page> {
-    fn into_page(mut self) -> Page {
+    pub(super) fn into_page(mut self) -> Page {
         if self.cached {
             self.value.table.notices.retain(|notice| !matches!(notice, Notice::Quota(_)));
             self.value.table.note(Notice::Cached { at: self.at, expired: self.expired });
@@ -74,14 +84,12 @@ impl Remote {
                     }
                 }
             }
-            if intact && table.rows() >= wanted {
-                if table.rows() < promised {
-                    table.note(Notice::CutShort { shown: table.rows(), total: promised });
-                }
+            let got = table.rows();
+            if intact && let Some(table) = (Page { table, promised }).whole(limit) {
                 return Ok(table);
             }
             if !resumed {
-                let (got, promised) = (grouped(table.rows()), grouped(promised));
+                let (got, promised) = (grouped(got), grouped(promised));
                 return Err(Error::unavailable(format!(
                     "the report promised {promised} rows, but ended or changed after {got}"
                 ))

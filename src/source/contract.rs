@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use async_trait::async_trait;
+use futures_util::future::join_all;
 
 use super::abilities::Abilities;
 use crate::{
@@ -63,6 +64,11 @@ pub trait Source: Send + Sync {
 
     /// The rows, in any order, with the totals and whatever notices apply.
     async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table>;
+
+    /// Like [`Self::run`] for each of `requests`, which a source may send as one.
+    async fn run_together(&self, target: &Target, requests: &[Request], job: &Job) -> Vec<Result<Table>> {
+        join_all(requests.iter().map(|request| self.run(target, request, job))).await
+    }
 
     async fn segments(&self, job: &Job) -> Result<Vec<Segment>>;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use futures_util::future::try_join_all;
+use futures_util::future::{join, join_all, try_join_all};
 
 use super::{advertising, catalog::metric_role, client::Client, habit::Habit, rolling, search_console};
 use crate::{
@@ -30,12 +30,25 @@ fn parts(request: &Request) -> Vec<Part> {
     parts
 }
 
+/// Whether it can be sent as it is.
+fn is_plain(request: &Request) -> bool {
+    parts(request).iter().all(|part| part.habit.is_none())
+}
+
+/// The plain ones go in batches.
+pub async fn reports(client: Client<'_>, requests: &[Request]) -> Vec<Result<Table>> {
+    let (plain, others): (Vec<&Request>, Vec<&Request>) = requests.iter().partition(|request| is_plain(request));
+    let assembled = join_all(others.into_iter().map(|request| report(client, request)));
+    let (plain, others) = join(client.reports(&plain), assembled).await;
+    let (mut plain, mut others) = (plain.into_iter(), others.into_iter());
+    requests.iter().filter_map(|request| if is_plain(request) { plain.next() } else { others.next() }).collect()
+}
+
 pub async fn report(client: Client<'_>, request: &Request) -> Result<Table> {
-    let parts = parts(request);
-    if parts.iter().all(|part| part.habit.is_none()) {
+    if is_plain(request) {
         return client.report(request).await;
     }
-    let tables = try_join_all(parts.into_iter().map(|part| report_part(client, request, part))).await?;
+    let tables = try_join_all(parts(request).into_iter().map(|part| report_part(client, request, part))).await?;
     let proof = |table: &Table| Evidence::new(request, client.now(), &table.notices).proof(table);
     let mut tables = tables.into_iter();
     let mut whole = tables.next().unwrap_or_default();

@@ -1,8 +1,9 @@
-//! Single calls to the Data API: one request, one reply.
+//! Calls to the Data API: one reply for each request.
 
 use std::sync::Arc;
 
 use chrono::{NaiveDateTime, TimeDelta};
+use futures_util::future::join_all;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -10,7 +11,7 @@ use super::{admin, ask, catalog::Metadata, reply};
 use crate::{
     error::{Error, Kind, Result},
     model::{Clock, Level, Node, Notice, Request, Table, Target},
-    remote::{Call, Remote},
+    remote::{Batching, Call, Page, Remote},
     source::served::{conform, provisional},
     system::job::Job,
 };
@@ -46,6 +47,24 @@ fn is_clash(error: &Error) -> bool {
     error.kind == Kind::Input && error.cause.contains("incompatible")
 }
 
+impl Batching for Client<'_> {
+    const MOST: usize = 5;
+
+    fn wrap(&self, calls: &[&Call]) -> Call {
+        let requests: Vec<&str> = calls.iter().filter_map(|call| call.body.as_deref()).collect();
+        let body = format!(r#"{{"requests":[{}]}}"#, requests.join(","));
+        Call { body: Some(body), ..self.post("batchRunReports", &Value::Null) }
+    }
+
+    fn unwrap(body: &[u8]) -> Result<Vec<Page>> {
+        #[derive(Deserialize)]
+        struct Batch {
+            reports: Vec<reply::Report>,
+        }
+        reply::parse::<Batch>(body)?.reports.into_iter().map(reply::Report::into_page).collect()
+    }
+}
+
 impl Client<'_> {
     pub fn now(&self) -> NaiveDateTime {
         self.clock.now(self.target.zone)
@@ -76,18 +95,46 @@ impl Client<'_> {
     }
 
     async fn report_on(&self, node: &Node, request: &Request) -> Result<Table> {
-        let (provisional, life) = provisional(request.range, self.target, self.clock);
-        let page = |offset: usize, limit: usize| {
-            let mut body = ask::report(request, node);
-            body["dateRanges"] = json!([{"startDate": request.range.start, "endDate": request.range.end}]);
-            body["offset"] = json!(offset.to_string());
-            body["limit"] = json!(limit.to_string());
-            if request.keep_empty {
-                body["keepEmptyRows"] = json!(true);
-            }
-            Call { life, ..self.post("runReport", &body) }
-        };
+        let page = |offset: usize, limit: usize| self.page_call(node, request, offset, limit);
         let reply = self.remote.report(PAGE_SIZE, request.limit, self.job, page, |body| reply::page(&body)).await?;
+        self.finished(reply, request)
+    }
+
+    /// Like [`Self::report`] for each of `requests`, in batches.
+    pub async fn reports(&self, requests: &[&Request]) -> Vec<Result<Table>> {
+        let first_page = |request: &&Request| {
+            let limit = PAGE_SIZE.min(request.limit.unwrap_or(usize::MAX));
+            Ok(self.page_call(&self.target.node, &request.with_times_listed()?, 0, limit))
+        };
+        let calls = match requests.iter().map(first_page).collect::<Result<Vec<Call>>>() {
+            Ok(calls) if calls.len() > 1 => calls,
+            _ => return join_all(requests.iter().map(|request| self.report(request))).await,
+        };
+        let finish = async |(request, page): (&&Request, Result<Page>)| {
+            match page.map(|page| page.whole(request.limit)) {
+                Ok(Some(reply)) => self.finished(reply, request),
+                Err(error) if error.kind != Kind::Input => Err(error),
+                // It has more pages, or else one report has had its whole batch refused.
+                Ok(None) | Err(_) => self.report(request).await,
+            }
+        };
+        join_all(requests.iter().zip(self.remote.pages(&calls, self, self.job).await).map(finish)).await
+    }
+
+    fn page_call(&self, node: &Node, request: &Request, offset: usize, limit: usize) -> Call {
+        let (_, life) = provisional(request.range, self.target, self.clock);
+        let mut body = ask::report(request, node);
+        body["dateRanges"] = json!([{"startDate": request.range.start, "endDate": request.range.end}]);
+        body["offset"] = json!(offset.to_string());
+        body["limit"] = json!(limit.to_string());
+        if request.keep_empty {
+            body["keepEmptyRows"] = json!(true);
+        }
+        Call { life, ..self.post("runReport", &body) }
+    }
+
+    fn finished(&self, reply: Table, request: &Request) -> Result<Table> {
+        let (provisional, _) = provisional(request.range, self.target, self.clock);
         let mut table = conform(reply, request)?;
         table.note_all(provisional);
         Ok(table)

@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use chrono::NaiveDate;
+use futures_util::future::join_all;
 use serde_json::Value;
 
 pub use self::catalog::metric_role;
@@ -116,6 +117,13 @@ impl Source for Ga4 {
     async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table> {
         let client = self.client(target, job);
         if self.live { client.realtime(request).await } else { assembly::report(client, request).await }
+    }
+
+    async fn run_together(&self, target: &Target, requests: &[Request], job: &Job) -> Vec<Result<Table>> {
+        match self.live {
+            true => join_all(requests.iter().map(|request| self.run(target, request, job))).await,
+            false => assembly::reports(self.client(target, job), requests).await,
+        }
     }
 
     async fn segments(&self, _: &Job) -> Result<Vec<Segment>> {
