@@ -86,3 +86,24 @@ pub fn evidence(days: &str, filter: &str, notices: &[Notice]) -> Evidence {
     let request = Request { filter, ..Request::new(Vec::new(), Vec::new(), range(days)) };
     Evidence::new(&request, midnight(range("2030").start), notices)
 }
+
+/// Random numbers for generated traffic.
+pub mod chance {
+    use fastrand::Rng;
+
+    pub fn normal(rng: &mut Rng) -> f64 {
+        (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (std::f64::consts::TAU * rng.f64()).cos()
+    }
+
+    pub fn poisson(rng: &mut Rng, mean: f64) -> f64 {
+        if mean > 50.0 {
+            return (mean + mean.sqrt() * normal(rng)).round().max(0.0);
+        }
+        let (mut count, mut waited) = (0.0, -(1.0 - rng.f64()).ln());
+        while waited < mean {
+            count += 1.0;
+            waited -= (1.0 - rng.f64()).ln();
+        }
+        count
+    }
+}

@@ -2,6 +2,7 @@
 
 mod backfill;
 mod baseline;
+pub mod causes;
 mod compare;
 mod derive;
 mod evidence;
@@ -12,6 +13,7 @@ mod pairing;
 mod pivot;
 pub mod plot;
 mod proof;
+mod quantile;
 mod regroup;
 mod trends;
 
