@@ -18,6 +18,8 @@ pub enum Kind {
     Unavailable,
     /// Some targets of a `~all` query failed, and the others were written.
     Partial,
+    /// `watch --fail` found an unusual day, and wrote it.
+    Unusual,
     /// Whoever read the output has stopped reading.
     ClosedPipe,
 }
@@ -100,6 +102,7 @@ impl Error {
             Kind::Denied => 3,
             Kind::Unavailable => 4,
             Kind::Partial => 5,
+            Kind::Unusual => 6,
         }
     }
 

@@ -20,6 +20,19 @@ impl Derived {
         }
     }
 
+    /// The fetched metrics that it is made of.
+    pub fn parts(&self) -> impl Iterator<Item = usize> {
+        self.steps.iter().filter_map(|step| match step {
+            Step::Metric(part) => Some(*part),
+            Step::Number(_) | Step::Apply(_) => None,
+        })
+    }
+
+    /// Its figure for all rows together.
+    pub fn total(&self, parts: &[Metric]) -> f64 {
+        Step::fold(&self.steps, |number| number, |&part| parts[part].total, Arithmetic::apply).unwrap_or(MISSING)
+    }
+
     /// Every one of `wanted`, over `rows` rows. A formula's total is the formula of its parts' totals.
     pub fn all(wanted: &[Self], mut parts: Vec<Metric>, rows: usize) -> Vec<Metric> {
         let mut columns = Vec::new();
@@ -44,10 +57,8 @@ impl Derived {
             left
         };
         let values = Step::fold(&self.steps, |number| vec![number; rows], |&part| parts[part].values.clone(), apply);
-        let total = Step::fold(&self.steps, |number| number, |&part| parts[part].total, Arithmetic::apply);
-        let total_is_sum =
-            self.steps.iter().any(|step| matches!(step, Step::Metric(part) if parts[*part].total_is_sum));
+        let total_is_sum = self.parts().any(|part| parts[part].total_is_sum);
         let values = values.unwrap_or_else(|| vec![MISSING; rows]);
-        Metric { values, total: total.unwrap_or(MISSING), total_is_sum, ..Metric::of(&self.field) }
+        Metric { values, total: self.total(parts), total_is_sum, ..Metric::of(&self.field) }
     }
 }

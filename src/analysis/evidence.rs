@@ -24,7 +24,6 @@ pub struct Evidence {
     pub withheld: bool,
     /// The end of the range, or of what has happened of it.
     until: NaiveDateTime,
-    /// The days of the range for which the source has data at all.
     held: Option<DateRange>,
     /// The moment from which nothing has arrived yet.
     unprocessed: Option<NaiveDateTime>,
@@ -85,6 +84,11 @@ impl Evidence {
             Notice::Covers(coverage) => self.coverages.push(coverage.clone()),
             _ => {}
         }
+    }
+
+    /// The days of the range for which the source has data at all.
+    pub fn held(&self) -> Option<DateRange> {
+        self.held
     }
 
     /// The part of the range that has happened.

@@ -1,6 +1,7 @@
 //! Pure steps from tables to tables. Nothing here does I/O or knows which source the rows came from.
 
 mod backfill;
+mod band;
 mod baseline;
 pub mod causes;
 mod compare;
@@ -16,8 +17,10 @@ mod proof;
 mod quantile;
 mod regroup;
 mod trends;
+pub mod unusual;
 
 pub use backfill::backfill;
+pub use band::{Band, Mark};
 pub use baseline::{Baseline, Comparison};
 pub use compare::{interleave, recompute_totals};
 pub use derive::Derived;
@@ -28,4 +31,4 @@ pub use pairing::Pairing;
 pub use pivot::{Across, Crossing, Pivoted, pivot};
 pub use proof::Proof;
 pub use regroup::{matching_rows, merge_repeats, regroup};
-pub use trends::{Point, Trends};
+pub use trends::{Outlook, Point, Trends};

@@ -1,10 +1,11 @@
 //! A time series seen series by series: what sparklines and charts are drawn from.
 
-use std::ops::Range;
+use std::{collections::HashMap, ops::Range, sync::Arc};
 
 use chrono::NaiveDateTime;
 
 use super::{
+    band::{Band, Mark},
     groups::{Groups, lookup},
     order::ordering,
 };
@@ -18,11 +19,55 @@ pub struct Point {
     pub provisional: bool,
     /// Whether it is only a part of its period.
     pub partial: bool,
+    /// What was to be expected, if that has been worked out and can be told.
+    pub band: Option<Band>,
+}
+
+impl Point {
+    /// `None` unless it is unusual.
+    pub fn mark(&self) -> Option<Mark> {
+        self.band?.mark(self.value)
+    }
+
+    /// The place of the one that is furthest outside its band, if any is.
+    pub fn most_unusual(points: &[Self]) -> Option<usize> {
+        Self::most_unusual_of(points, &[Mark::High, Mark::Low])
+    }
+
+    /// The same, among those that have one of `marks`.
+    pub fn most_unusual_of(points: &[Self], marks: &[Mark]) -> Option<usize> {
+        let severity = |(n, point): (usize, &Self)| {
+            let band = point.mark().filter(|mark| marks.contains(mark)).and(point.band)?;
+            Some((n, band.severity(point.value)))
+        };
+        points.iter().enumerate().filter_map(severity).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(n, _)| n)
+    }
 }
 
 impl From<f64> for Point {
     fn from(value: f64) -> Self {
-        Self { value, filled: false, provisional: false, partial: false }
+        Self { value, filled: false, provisional: false, partial: false, band: None }
+    }
+}
+
+/// One metric of one series, or of all together. It stays the same however the series are sorted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Place {
+    first_member: Option<usize>,
+    metric: usize,
+}
+
+/// The band of each period, for some of the series of one [`Trends`].
+#[derive(Clone, Debug, Default)]
+pub struct Outlook(HashMap<Place, Vec<Option<Band>>>);
+
+impl Outlook {
+    pub(super) fn insert(&mut self, place: Place, bands: Vec<Option<Band>>) {
+        self.0.insert(place, bands);
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.0.values().flatten().all(Option::is_none)
     }
 }
 
@@ -34,6 +79,8 @@ pub struct Trends {
     pub grain: Grain,
     /// Every period from the first to the last.
     pub periods: Vec<NaiveDateTime>,
+    /// `None` until the series have been judged.
+    pub outlook: Option<Arc<Outlook>>,
     axis: usize,
     slot_of_code: Vec<Option<usize>>,
     members: Vec<u32>,
@@ -96,6 +143,7 @@ impl Trends {
             summary,
             grain,
             periods,
+            outlook: None,
             axis,
             slot_of_code,
             members,
@@ -156,7 +204,7 @@ impl Trends {
         let point = |(point, Tally { sum, terms }): (Point, Tally)| {
             // Subtracting leaves binary dust, which would keep a zero from being one.
             let value = if terms == 0 { MISSING } else { (sum.value() * 1e6).round() / 1e6 + 0.0 };
-            Point { value, ..point }
+            Point { value, band: None, ..point }
         };
         Some(self.points(table, None, metric).into_iter().zip(left).map(point).collect())
     }
@@ -198,6 +246,22 @@ impl Trends {
         rows
     }
 
+    /// The rows of the table that belong to one series, each with the place of its period.
+    pub(super) fn rows_of(&self, table: &Table, series: usize) -> impl Iterator<Item = (usize, usize)> {
+        let codes = &table.dimensions[self.axis].codes;
+        let rows = self.members[self.spans[series].clone()].iter().map(|&row| row as usize);
+        rows.filter_map(|row| Some((row, self.slot_of_code[codes[row] as usize]?)))
+    }
+
+    pub(super) fn place_of(&self, series: Option<usize>, metric: usize) -> Place {
+        Place { first_member: series.map(|series| self.spans[series].start), metric }
+    }
+
+    /// The bands of one series, or of all together, if it has been judged.
+    pub fn bands(&self, series: Option<usize>, metric: usize) -> Option<&[Option<Band>]> {
+        Some(self.outlook.as_ref()?.0.get(&self.place_of(series, metric))?)
+    }
+
     /// A point for every period, of one series or of all together. `table` is the one that this indexes.
     pub fn points(&self, table: &Table, series: Option<usize>, metric: usize) -> Vec<Point> {
         let provisional_from = table.notices.iter().find_map(|notice| match notice {
@@ -206,21 +270,18 @@ impl Trends {
         });
         let blank = |&at| {
             let provisional = provisional_from.is_some_and(|day| DateRange::period(self.grain, at).end >= day);
-            Point {
-                value: MISSING,
-                filled: false,
-                provisional,
-                partial: table.partial().contains_period(self.grain, at),
-            }
+            Point { provisional, partial: table.partial().contains_period(self.grain, at), ..MISSING.into() }
         };
         let mut points: Vec<Point> = self.periods.iter().map(blank).collect();
+        for (point, &band) in points.iter_mut().zip(self.bands(series, metric).unwrap_or_default()) {
+            point.band = band.filter(|_| !point.partial);
+        }
         let Some(series) = series else {
             points.iter_mut().zip(&self.overall[metric]).for_each(|(point, &value)| point.value = value);
             return points;
         };
         let metric = &table.metrics[metric];
-        for row in self.members[self.spans[series].clone()].iter().map(|&row| row as usize) {
-            let Some(slot) = self.slot_of_code[table.dimensions[self.axis].codes[row] as usize] else { continue };
+        for (row, slot) in self.rows_of(table, series) {
             let point = &mut points[slot];
             // Only a file can have two rows for one period of a series.
             let value = match (point.value.is_nan(), metric.rollup) {

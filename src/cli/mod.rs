@@ -7,12 +7,14 @@ mod console;
 mod context;
 mod cost;
 mod dashboard;
+mod explain;
 mod housekeeping;
 mod import;
 mod open;
 mod output;
 mod query;
 mod report;
+mod watch;
 mod when;
 
 use std::{process::ExitCode, time::Duration};
@@ -117,6 +119,12 @@ enum Command {
         after_help = "Example:\n  gander query acme.example -m sessions -d date,country -f 'country==Canada' --range 90d -o canada.csv"
     )]
     Query(query::Run),
+    /// Say where a metric's change came from
+    #[command(after_help = "Example:\n  gander explain acme.example -m revenue --range last-week")]
+    Explain(explain::Explain),
+    /// List the unusual days of the last week, worst first, each with its cause
+    #[command(after_help = "Example:\n  gander watch '~all' --fail")]
+    Watch(watch::Watch),
     /// Search a target's dimensions and metrics
     #[command(after_help = "Example:\n  gander fields acme.example landing page")]
     Fields(browse::Fields),
@@ -183,6 +191,8 @@ fn dispatch(cli: Cli, console: &Console, runtime: tokio::runtime::Handle) -> Res
         Some(Command::Explore(command)) => command.run(cx),
         Some(Command::Ls(command)) => command.run(cx),
         Some(Command::Query(command)) => command.run(cx),
+        Some(Command::Explain(command)) => command.run(cx),
+        Some(Command::Watch(command)) => command.run(cx),
         Some(Command::Fields(command)) => command.run(cx),
         Some(Command::Segments(output)) => browse::segments(&output, cx),
         Some(Command::Realtime(command)) => command.run_live(cx),
@@ -201,7 +211,8 @@ fn dispatch(cli: Cli, console: &Console, runtime: tokio::runtime::Handle) -> Res
 /// Runs gander on this process's arguments, and gives its exit status.
 ///
 /// 0 is done; 1 anything else; 2 bad usage, query or input file; 3 not signed in or not allowed; 4 quota, network
-/// or server; 5 some targets of a `~all` query failed and the others were written.
+/// or server; 5 some targets of a `~all` query failed and the others were written; 6 `watch --fail` found an
+/// unusual day.
 pub fn run() -> ExitCode {
     let (cli, console) = (Cli::parse(), Console::default());
     // Analysis runs on these threads too, so even a small machine gets enough to keep timers going.
@@ -218,7 +229,8 @@ pub fn run() -> ExitCode {
         });
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     if error.kind != Kind::ClosedPipe {
-        console.say(format_args!("error: {}", error.cause));
+        let lead = if error.kind == Kind::Unusual { "note" } else { "error" };
+        console.say(format_args!("{lead}: {}", error.cause));
         error.advice.iter().filter(|advice| !advice.is_empty()).for_each(|advice| console.say(advice));
     }
     error.exit_status().into()

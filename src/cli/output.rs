@@ -12,7 +12,7 @@ use crate::{
     engine::{Answer, Detail},
     error::{Error, Kind, Result},
     export::{self, Format, Options, Sheet},
-    model::{Notice, Table},
+    model::{DateRange, Notice, Table},
     system::{
         disk::{self, Access},
         text,
@@ -101,8 +101,10 @@ impl OutputArgs {
     /// `lead` is a notice that comes before the table's own.
     fn write(&self, sheet: &Sheet, lead: Option<Notice>, cx: &Context) -> Result<()> {
         let format = self.format()?;
-        self.save_notices(lead.iter().chain(&sheet.table.notices))?;
-        cx.console.note(&lead);
+        let sentences: Vec<Notice> = sheet.sentences().cloned().map(Notice::Aside).collect();
+        self.save_notices(lead.iter().chain(&sentences).chain(&sheet.table.notices))?;
+        let shows_prose = format.has_prose() && self.file().is_none();
+        cx.console.note(lead.iter().chain(sentences.iter().filter(|_| !shows_prose)));
         let written = self.write_with(|out| export::write(sheet, format, self.options(cx), out));
         // Whoever has stopped reading still needs the warnings on what they did read.
         let was_cut_off = written.as_ref().is_err_and(|error| error.kind == Kind::ClosedPipe);
@@ -131,11 +133,12 @@ impl OutputArgs {
         if self.format()?.has_chart() {
             answer.follow_calendar();
         }
-        self.write(
-            &answer.sheet(subject),
-            answer.baseline.map(|range| Notice::remark(format!("Compared with {range}"))),
-            cx,
-        )
+        self.sheet(&answer.sheet(subject), answer.baseline, cx)
+    }
+
+    /// Prints a sheet, and says what it is compared with.
+    pub fn sheet(&self, sheet: &Sheet, baseline: Option<DateRange>, cx: &Context) -> Result<()> {
+        self.write(sheet, baseline.map(|range| Notice::remark(format!("Compared with {range}"))), cx)
     }
 }
 

@@ -12,6 +12,33 @@ use crate::{
     tui::Start,
 };
 
+// What every kind of question takes. A doc comment here would become the help of each command that has it.
+#[derive(Debug, Args)]
+pub struct Traffic {
+    /// Conditions such as 'country in (Canada, Mexico) and not page starts /blog and sessions > 10'
+    #[arg(short, long)]
+    filter: Vec<String>,
+    /// A segment's id, name or definition
+    #[arg(long, allow_hyphen_values = true)]
+    segment: Option<String>,
+    /// Add a calculated metric
+    #[arg(long, value_name = "NAME=FORMULA", allow_hyphen_values = true)]
+    calc: Vec<String>,
+}
+
+impl Traffic {
+    /// A query that has nothing else.
+    pub fn parse(&self) -> Result<Query> {
+        let filters = self.filter.iter().map(|text| text.parse::<Filter>()).collect::<Result<Vec<_>>>()?;
+        Ok(Query {
+            filter: filters.into_iter().fold(Filter::default(), Filter::and),
+            segment: self.segment.clone(),
+            calc: self.calc.iter().map(|calc| calc.parse()).collect::<Result<_>>()?,
+            ..Query::default()
+        })
+    }
+}
+
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Query")]
 pub struct QueryArgs {
@@ -21,15 +48,11 @@ pub struct QueryArgs {
     /// Dimensions, separated by commas
     #[arg(short, long, value_name = "DIMENSIONS")]
     dimensions: Vec<String>,
-    /// Conditions such as 'country in (Canada, Mexico) and not page starts /blog and sessions > 10'
-    #[arg(short, long)]
-    filter: Vec<String>,
+    #[command(flatten)]
+    traffic: Traffic,
     /// Columns to sort by; -sessions sorts descending
     #[arg(short, long, allow_hyphen_values = true)]
     sort: Vec<String>,
-    /// A segment's id, name or definition
-    #[arg(long, allow_hyphen_values = true)]
-    segment: Option<String>,
     /// Run the query for this segment too, side by side with the others: 'Phones=device = mobile'
     #[arg(long, value_name = "NAME=FILTER", allow_hyphen_values = true)]
     split: Vec<String>,
@@ -50,26 +73,26 @@ pub struct QueryArgs {
     /// Give one row for each series, with its figures for the whole range
     #[arg(long)]
     summary: bool,
-    /// Add a calculated metric
-    #[arg(long, value_name = "NAME=FORMULA", allow_hyphen_values = true)]
-    calc: Vec<String>,
     /// Split the range until Google stops sampling, where that is exact
     #[arg(long)]
     unsampled: bool,
+    /// Add what was expected of each period, and 1 or -1 where it was unusually high or low
+    #[arg(long)]
+    unusual: bool,
 }
 
 impl QueryArgs {
     /// The query as given: `-d date` means days, however long the range.
     pub fn parse(&self) -> Result<Query> {
         let list = |given: &[String]| given.iter().flat_map(|list| split_list(list)).collect::<Vec<_>>();
-        let filters = self.filter.iter().map(|text| text.parse::<Filter>()).collect::<Result<Vec<_>>>()?;
+        let Query { filter, segment, calc, .. } = self.traffic.parse()?;
         Ok(Query {
             metrics: list(&self.metrics),
             dimensions: list(&self.dimensions),
-            calc: self.calc.iter().map(|calc| calc.parse()).collect::<Result<_>>()?,
-            filter: filters.into_iter().fold(Filter::default(), Filter::and),
+            calc,
+            filter,
             sort: list(&self.sort).iter().map(|sort| sort.parse()).collect::<Result<_>>()?,
-            segment: self.segment.clone(),
+            segment,
             limit: self.limit.map(NonZero::get),
             top: self.top.map(NonZero::get),
             split: self.split.iter().map(|split| split.parse()).collect::<Result<_>>()?,
@@ -77,6 +100,7 @@ impl QueryArgs {
             summary: self.summary,
             no_backfill: self.no_backfill,
             unsampled: self.unsampled,
+            unusual: self.unusual,
             fixed_grain: !self.dimensions.is_empty(),
             ..self.when.parse()?
         })

@@ -29,7 +29,7 @@ use crate::{
     tabular::Input,
 };
 
-/// Goes up whenever the generated traffic changes, so that old days are not mixed with new.
+/// Goes up when days that were generated earlier no longer fit beside new ones.
 const VERSION: u32 = 1;
 const MONTHS: u32 = 25;
 const SPEND: &str = "ads";

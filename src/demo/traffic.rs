@@ -2,7 +2,7 @@
 //!
 //! A day depends on nothing but the site and the date, so the demo is the same everywhere and can grow day by day.
 
-use std::fmt::Write;
+use std::{cell::Cell, fmt::Write, ops::Range};
 
 use chrono::{Datelike, NaiveDate, TimeDelta, TimeZone, Weekday};
 use fastrand::Rng;
@@ -15,9 +15,12 @@ use crate::{
 
 /// 2026-12-01, when each site has the traffic that it is listed with.
 const REFERENCE_DAY: i32 = 739_951;
-/// A launch and an outage come round every so many days, so that any quarter shows one of each.
+/// The stories come round every so many days, so that any quarter has each. They count their days from the launch.
 const CYCLE: i32 = 83;
 const LAUNCH_DAY: i32 = 4;
+const SAFARI_CANNOT_PAY: Range<i32> = 15..36;
+const GIVEAWAY_DAY: i32 = 40;
+const BANNERS_RUN: Range<i32> = 43..64;
 const OUTAGE_DAY: i32 = 71;
 
 const AGENTS: [&str; 6] = [
@@ -107,6 +110,22 @@ const CHANNELS: [Channel; 10] = [
     },
 ];
 
+/// Those that come only in their story: a campaign's spike, and traffic so poor that it shifts the mix.
+const CAMPAIGNS: [Channel; 2] = [
+    Channel {
+        arrival: "&cs=newsletter&cm=email&cn=tent-giveaway",
+        paid: None,
+        bounce_rate: 0.35,
+        share: |day| if days_since_launch(day) == GIVEAWAY_DAY { 1.3 } else { 0.0 },
+    },
+    Channel {
+        arrival: "&cs=banners.example&cm=display&cn=cheap-reach",
+        paid: None,
+        bounce_rate: 0.93,
+        share: |day| if BANNERS_RUN.contains(&days_since_launch(day)) { 0.3 * rhythm(day) } else { 0.0 },
+    },
+];
+
 /// An index below `count`, the low ones far more often.
 fn skewed(random: &mut Rng, count: usize) -> usize {
     (random.f64().powi(2) * count as f64) as usize
@@ -144,6 +163,12 @@ pub(super) fn day(site: &Site, seed: u64, day: NaiveDate, log: &mut String) -> V
     if count == 0 && level > 0.0 {
         session(site, &CHANNELS[1], day, (number, 1), &mut random, log);
     }
+    for channel in &CAMPAIGNS {
+        for _ in 0..(level * (channel.share)(day)) as u32 {
+            count += 1;
+            session(site, channel, day, (number, count + 1), &mut random, log);
+        }
+    }
     spend
 }
 
@@ -168,7 +193,11 @@ fn session(
     let Some(mut at) = site.settings.timezone.from_local_datetime(&start).earliest().map(|at| at.naive_utc()) else {
         return;
     };
+    let is_stuck = Cell::new(false);
     let mut hit = |pause: i64, parameters: std::fmt::Arguments| {
+        if is_stuck.get() {
+            return;
+        }
         at += TimeDelta::seconds(pause);
         let _ = writeln!(log, "{}T{}Z v=1&tid=UA-1-1&cid={born}.{nth}&{parameters}", at.date(), at.time());
     };
@@ -202,6 +231,8 @@ fn session(
         if random.f64() > if n == 0 { 0.2 } else { 0.6 } {
             return;
         }
+        let is_safari = agent.contains("Version/");
+        is_stuck.set(step == "/thanks" && is_safari && SAFARI_CANNOT_PAY.contains(&days_since_launch(day)));
         hit(random.i64(10..120), format_args!("{}&cm1={}", page(step), if n == 0 { random.u8(1..4) } else { 0 }));
     }
     if site.funnel.last().is_some_and(|last| last == "/thanks") {

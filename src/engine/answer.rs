@@ -1,13 +1,16 @@
 //! What the engine hands back.
 
+use std::{borrow::Cow, sync::Arc};
+
+use super::provenance::Provenance;
 use crate::{
     analysis::{
-        self, Across, Pivoted, Trends,
+        self, Across, Outlook, Pivoted, Trends,
         plot::{Figure, Focus, Heat, Plot},
+        unusual::with_expectations,
     },
-    export::Sheet,
+    export::{Series, Sheet},
     model::{DateRange, Query, Sort, Table},
-    system::text,
 };
 
 /// How much an answer is to hold.
@@ -41,20 +44,14 @@ impl Answer {
     /// All that an export can show of it. `subject` is whom it is about.
     pub fn sheet(&self, subject: &str) -> Sheet<'_> {
         let plain = Sheet::plain(&self.table);
-        let days = self.range.map(DateRange::in_words);
-        let against = self.baseline.map(|range| format!("against {}", range.in_words()));
-        let condition = (!self.query.filter.is_empty()).then(|| format!("where {}", self.query.filter));
-        let segment = self.query.segment.as_ref().map(|segment| format!("segment {segment}"));
+        let provenance = Provenance { subject, query: &self.query, range: self.range, baseline: self.baseline };
         let heat = self.crossed.as_ref().and_then(|_| self.heat(0));
         Sheet {
-            trends: self.trends.as_ref(),
+            table: self.rows_to_export(),
+            series: self.trends.as_ref().map(|trends| Series { trends, rows: &self.table }),
             figure: heat.map(Figure::Heat).or_else(|| self.chart(Focus::default())),
-            subtitle: [Some(subject.to_owned()), days, against, condition, segment]
-                .into_iter()
-                .flatten()
-                .collect::<Vec<_>>()
-                .join(" · "),
-            about: self.about(subject),
+            subtitle: provenance.subtitle(),
+            about: provenance.about(),
             measures: self.across.as_ref().map_or(plain.measures.clone(), |across| {
                 across.metrics.iter().step_by(self.query.facets().len()).map(String::as_str).collect()
             }),
@@ -62,15 +59,19 @@ impl Answer {
         }
     }
 
-    fn about(&self, subject: &str) -> Vec<(&'static str, String)> {
-        let range = |range: DateRange| format!("{}..{}", range.start, range.end);
-        let lines = [
-            ("Target", Some(subject.to_owned())),
-            ("Query", Some(text::shell_line(&self.query.arguments()))),
-            ("Range", self.range.map(range)),
-            ("Compared with", self.baseline.map(range)),
-        ];
-        lines.into_iter().filter_map(|(label, line)| Some((label, line?))).collect()
+    /// Its table, with the columns of `--unusual` if the query asks for them.
+    pub fn rows_to_export(&self) -> Cow<'_, Table> {
+        match self.trends.as_ref().filter(|_| self.query.unusual) {
+            Some(trends) => Cow::Owned(with_expectations(&self.table, trends)),
+            None => Cow::Borrowed(&self.table),
+        }
+    }
+
+    /// Takes the bands that were worked out for it.
+    pub fn expect(&mut self, outlook: Outlook) {
+        if let Some(trends) = &mut self.trends {
+            trends.outlook = Some(Arc::new(outlook));
+        }
     }
 
     /// A heat map of the metric in this column of its table, if the answer makes one.

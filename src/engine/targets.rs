@@ -31,6 +31,11 @@ impl Selection {
         Self { node, all: 0 }
     }
 
+    /// Every property of every account.
+    pub fn everything() -> Self {
+        Self { node: Node::default(), all: Level::Property.depth() }
+    }
+
     /// Whether it is `~all` over every account.
     pub fn is_everything(&self) -> bool {
         self.node.level().is_none()
@@ -100,7 +105,7 @@ impl Engine {
         match (path.steps.as_slice(), path.all) {
             _ if path.depth() > Level::Profile.depth() => Err(too_deep(&path)),
             ([], 0) => Err(Error::input("the target is empty").advise("`gander ls '~all'` lists the properties.")),
-            ([], 1) => Ok(Selection { node: Node::default(), all: 2 }),
+            ([], 1) => Ok(Selection::everything()),
             ([only], 0) => self.find(only, job).await.map(Selection::one),
             (steps, all) => match self.walk(steps, job).await {
                 Ok(node) => Ok(Selection { node, all }),

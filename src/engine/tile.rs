@@ -28,7 +28,7 @@ pub struct Tiling {
 }
 
 /// A report's title, and how it went.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Tile {
     pub title: String,
     /// The view that the report asks for.

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::{Options, Sheet, sparkline};
+use super::{Options, Sheet, sheet::Series, sparkline};
 use crate::{
     analysis::Trends,
     error::Result,
@@ -18,10 +18,19 @@ pub fn write(sheet: &Sheet, options: Options, out: &mut dyn Write) -> Result<()>
         let text: String = if options.ascii { text.chars().map(sparkline::ascii).collect() } else { text };
         writeln!(out, "{}", text.trim_end())
     };
-    lines(sheet.table, options.width, &mut line)?;
-    if let Some(trends) = sheet.trends {
+    for sentence in sheet.sentences() {
+        text::wrap(sentence, options.width.unwrap_or(usize::MAX)).into_iter().try_for_each(&mut line)?;
+    }
+    if sheet.is_only_prose() {
+        return Ok(());
+    }
+    if sheet.heading.is_some() {
         line(String::new())?;
-        sparklines(sheet.table, trends, options.width.unwrap_or(100), &mut line)?;
+    }
+    lines(&sheet.table, options.width, &mut line)?;
+    if let Some(Series { trends, rows }) = sheet.series {
+        line(String::new())?;
+        sparklines(rows, trends, options.width.unwrap_or(100), &mut line)?;
     }
     Ok(())
 }
@@ -30,7 +39,7 @@ type Sink<'a> = dyn FnMut(String) -> std::io::Result<()> + 'a;
 
 /// The export heading. A pivoted period that is partial has the mark that its label has.
 fn heading(table: &Table, column: usize) -> String {
-    let mut heading = table.names().nth(column).unwrap_or_default().to_owned();
+    let mut heading = table.name(column).to_owned();
     if table.label(column).contains(PartialPeriod::MARK) && !heading.contains(PartialPeriod::MARK) {
         heading.push(PartialPeriod::MARK);
     }
@@ -63,16 +72,11 @@ fn lines(table: &Table, room: Option<usize>, line: &mut Sink) -> Result<()> {
     {
         (*widest, excess) = (*widest - 1, excess - 1);
     }
+    let order = table.export_order();
     let mut row_of = |cells: Vec<String>| {
         let align = |column| if column < table.dimensions.len() { Align::Left } else { Align::Right };
-        line(
-            cells
-                .iter()
-                .enumerate()
-                .map(|(n, cell)| text::fit(cell, widths[n], align(n)))
-                .collect::<Vec<_>>()
-                .join(GAP),
-        )
+        let fitted = order.iter().map(|&column| text::fit(&cells[column], widths[column], align(column)));
+        line(fitted.collect::<Vec<_>>().join(GAP))
     };
     let rule = || widths.iter().map(|&width| "─".repeat(width)).collect();
     row_of(headings)?;

@@ -35,11 +35,12 @@ pub fn write(table: &Table, separator: u8, options: Options, out: &mut dyn Write
         .quote_style(QuoteStyle::Never)
         .buffer_capacity(1 << 16)
         .from_writer(out);
-    writer.write_record(table.names().map(escape)).map_err(failed)?;
+    let order = table.export_order();
+    writer.write_record(order.iter().map(|&column| escape(table.name(column)))).map_err(failed)?;
     let (mut cells, mut record) = (Spelled::new(table, "", escape), ByteRecord::new());
     for row in 0..table.rows() {
         record.clear();
-        (0..table.columns()).for_each(|column| record.push_field(cells.get(row, column).as_bytes()));
+        order.iter().for_each(|&column| record.push_field(cells.get(row, column).as_bytes()));
         writer.write_byte_record(&record).map_err(failed)?;
     }
     Ok(writer.flush()?)

@@ -14,7 +14,7 @@ mod xlsx;
 use std::{io::Write, path::Path};
 
 pub use self::{
-    sheet::{Options, Section, Sheet},
+    sheet::{Options, Section, Series, Sheet},
     structured::notices,
 };
 use crate::{
@@ -68,6 +68,11 @@ impl Format {
         matches!(self, Self::Html | Self::Svg)
     }
 
+    /// Whether it shows a sheet's heading and prose.
+    pub fn has_prose(self) -> bool {
+        matches!(self, Self::Table | Self::Html | Self::Svg)
+    }
+
     /// Refuses a format that cannot hold a dashboard.
     pub fn for_several(self) -> Result<Self> {
         match self {
@@ -81,13 +86,13 @@ impl Format {
 pub fn write(sheet: &Sheet, format: Format, options: Options, out: &mut (dyn Write + Send)) -> Result<()> {
     match format {
         Format::Table => aligned::write(sheet, options, out),
-        Format::Csv => delimited::write(sheet.table, b',', options, out),
-        Format::Tsv => delimited::write(sheet.table, b'\t', options, out),
-        Format::Json => structured::json(sheet.table, out),
-        Format::Jsonl => structured::json_lines(sheet.table, out),
-        Format::Xml => structured::xml(sheet.table, out),
-        Format::Yaml => structured::yaml(sheet.table, out),
-        Format::Markdown => structured::markdown(sheet.table, out),
+        Format::Csv => delimited::write(&sheet.table, b',', options, out),
+        Format::Tsv => delimited::write(&sheet.table, b'\t', options, out),
+        Format::Json => structured::json(&sheet.table, out),
+        Format::Jsonl => structured::json_lines(&sheet.table, out),
+        Format::Xml => structured::xml(&sheet.table, out),
+        Format::Yaml => structured::yaml(&sheet.table, out),
+        Format::Markdown => structured::markdown(&sheet.table, out),
         Format::Xlsx => xlsx::write(sheet, out),
         Format::Html => html::write(sheet, out),
         Format::Svg => svg::write(sheet, out),

@@ -1,5 +1,7 @@
 //! What a format is given to write.
 
+use std::borrow::Cow;
+
 use crate::{
     analysis::{Trends, plot::Figure},
     error::Error,
@@ -19,11 +21,23 @@ pub struct Options {
     pub ascii: bool,
 }
 
+/// What sparklines are drawn from.
+#[derive(Clone, Copy)]
+pub struct Series<'a> {
+    pub trends: &'a Trends,
+    /// The table that `trends` indexes.
+    pub rows: &'a Table,
+}
+
 /// A table, with what some formats show beside it.
 pub struct Sheet<'a> {
-    pub table: &'a Table,
-    pub trends: Option<&'a Trends>,
+    pub table: Cow<'a, Table>,
+    pub series: Option<Series<'a>>,
     pub figure: Option<Figure<'a>>,
+    /// Stands above it, in the place of the names of its columns.
+    pub heading: Option<String>,
+    /// Sentences that come before the table.
+    pub prose: Vec<String>,
     /// Whom and when it is about, in a line for people.
     pub subtitle: String,
     /// Labelled lines on what was asked.
@@ -38,13 +52,26 @@ impl<'a> Sheet<'a> {
     pub fn plain(table: &'a Table) -> Self {
         let values = table.metrics.iter().filter(|metric| metric.facet == Facet::Value);
         let measures = values.map(|metric| metric.label.as_str()).collect();
-        let (subtitle, about, hidden) = Default::default();
-        Self { table, trends: None, figure: None, subtitle, about, hidden, measures }
+        let (heading, prose, subtitle, about, hidden) = Default::default();
+        Self {
+            table: Cow::Borrowed(table),
+            series: None,
+            figure: None,
+            heading,
+            prose,
+            subtitle,
+            about,
+            hidden,
+            measures,
+        }
     }
 
     /// `Sessions, Users by Date, Source`.
     pub(super) fn title(&self) -> String {
-        let table = self.table;
+        if let Some(heading) = &self.heading {
+            return heading.clone();
+        }
+        let table = &self.table;
         let named = table.dimensions.iter().filter(|column| !table.is_redundant(column));
         let by: Vec<String> = named.map(|column| column.label.clone()).collect();
         let measures: Vec<String> = self.measures.iter().map(|&label| label.to_owned()).collect();
@@ -52,8 +79,18 @@ impl<'a> Sheet<'a> {
         parts.map(|labels| text::some_of(&labels, 3)).collect::<Vec<_>>().join(" by ")
     }
 
+    /// Its heading and its prose, for a format that has no place for them.
+    pub fn sentences(&self) -> impl Iterator<Item = &String> {
+        self.heading.iter().chain(&self.prose)
+    }
+
+    /// Whether its words say all, and an empty table would only look like a fault.
+    pub(super) fn is_only_prose(&self) -> bool {
+        self.table.rows() == 0 && self.heading.is_some()
+    }
+
     /// Those that someone who is sent the result should read.
-    pub(super) fn notices(&self) -> impl Iterator<Item = &'a Notice> {
+    pub(super) fn notices(&self) -> impl Iterator<Item = &Notice> {
         self.table.notices.iter().filter(|notice| !notice.is_routine() && !matches!(notice, Notice::Quota(_)))
     }
 }

@@ -29,7 +29,7 @@ pub fn marks(points: &[Point], width: usize, height: Height) -> Vec<Mark> {
     let length = length(points.len(), width);
     let eighths = height as usize;
     let usual = median(points);
-    let oddness = |point: &Point| (point.value - usual).abs();
+    let oddness = |point: &Point| if point.mark().is_some() { f64::INFINITY } else { (point.value - usual).abs() };
     let mark = |n: usize| {
         let from = n * points.len() / length;
         let covered = &points[from..((n + 1) * points.len() / length).max(from + 1)];
@@ -86,8 +86,7 @@ mod tests {
     use super::*;
 
     fn line(values: &[f64], width: usize) -> String {
-        let points: Vec<_> =
-            values.iter().map(|&value| Point { value, filled: false, provisional: false, partial: false }).collect();
+        let points: Vec<_> = values.iter().map(|&value| Point::from(value)).collect();
         marks(&points, width, Height::Full).into_iter().map(|mark| mark.0).collect()
     }
 
@@ -100,7 +99,7 @@ mod tests {
 
     #[test]
     fn a_partial_period_is_dotted() {
-        let point = |value, partial| Point { value, filled: false, provisional: false, partial };
+        let point = |value, partial| Point { partial, ..Point::from(value) };
         let marks = marks(&[point(8.0, false), point(3.0, true)], 2, Height::Full);
         assert_eq!(String::from_iter(marks.iter().map(|mark| mark.0)), "█⣤");
     }

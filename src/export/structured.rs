@@ -17,10 +17,11 @@ fn quoted(text: &str) -> String {
 
 /// Writes each row as its cells, each after the column's own `lead`, and then `end(row)`.
 fn rows(cells: &mut Spelled, leads: &[String], end: impl Fn(usize) -> &'static str, out: &mut dyn Write) -> Result<()> {
+    let order = cells.table.export_order();
     let mut line = String::new();
     for row in 0..cells.table.rows() {
         line.clear();
-        for (column, lead) in leads.iter().enumerate() {
+        for (&column, lead) in order.iter().zip(leads) {
             line.extend([lead, cells.get(row, column)]);
         }
         line.push_str(end(row));
@@ -29,9 +30,13 @@ fn rows(cells: &mut Spelled, leads: &[String], end: impl Fn(usize) -> &'static s
     Ok(())
 }
 
+fn names(table: &Table) -> impl Iterator<Item = &str> {
+    table.export_order().into_iter().map(|column| table.name(column))
+}
+
 /// What goes before each cell: `first` or `other`, and then `key` of the column's name.
 fn leads(table: &Table, first: &str, other: &str, key: impl Fn(&str) -> String) -> Vec<String> {
-    table.names().enumerate().map(|(n, name)| format!("{}{}", if n == 0 { first } else { other }, key(name))).collect()
+    names(table).enumerate().map(|(n, name)| format!("{}{}", if n == 0 { first } else { other }, key(name))).collect()
 }
 
 fn key(name: &str) -> String {
@@ -80,7 +85,8 @@ pub fn markdown(table: &Table, out: &mut dyn Write) -> Result<()> {
         let escaped = |c: char| r"\`*_[]<>|~&$".contains(c).then_some('\\').into_iter().chain([c]);
         text::visible(text).chars().flat_map(escaped).collect::<String>()
     };
-    writeln!(out, "| {} |", table.names().map(escape).collect::<Vec<_>>().join(" | "))?;
-    writeln!(out, "|{}{}", " --- |".repeat(table.dimensions.len()), " ---: |".repeat(table.metrics.len()))?;
+    writeln!(out, "| {} |", names(table).map(escape).collect::<Vec<_>>().join(" | "))?;
+    let rule = |column| if table.metric_at(column).is_some() { " ---: |" } else { " --- |" };
+    writeln!(out, "|{}", table.export_order().into_iter().map(rule).collect::<String>())?;
     rows(&mut Spelled::new(table, "", escape), &leads(table, "| ", " | ", |_| String::new()), |_| " |\n", out)
 }

@@ -17,7 +17,7 @@ const MOST_COLUMNS: usize = 16_384;
 const LONGEST_TEXT: usize = 32_767;
 
 pub fn write(sheet: &Sheet, out: &mut (dyn Write + Send)) -> Result<()> {
-    let table = sheet.table;
+    let table = &*sheet.table;
     if table.rows() > MOST_ROWS || table.columns() > MOST_COLUMNS {
         let size = |rows, columns| format!("{} rows and {} columns", grouped(rows), grouped(columns));
         let cause = format!(
@@ -31,12 +31,14 @@ pub fn write(sheet: &Sheet, out: &mut (dyn Write + Send)) -> Result<()> {
         let mut workbook = Workbook::new();
         fill(workbook.add_worksheet().set_name("Data")?, table)?;
         let about = workbook.add_worksheet().set_name("Query")?.set_column_width(0, 14)?.set_column_width(1, 100)?;
+        let findings = sheet.sentences().map(|sentence| ("Finding", sentence.clone()));
         let notices = table.notices.iter().map(|notice| ("Notice", notice.to_string()));
         let rollups = table.metrics.iter().filter_map(|metric| {
             let (_, label) = Rollup::LABELS.iter().find(|(rollup, _)| *rollup == metric.rollup)?;
             Some((*label, metric.name.clone()))
         });
-        for (row, (label, text)) in (0..).zip(sheet.about.iter().cloned().chain(notices).chain(rollups)) {
+        for (row, (label, text)) in (0..).zip(sheet.about.iter().cloned().chain(findings).chain(notices).chain(rollups))
+        {
             about.write_string(row, 0, label)?.write_string(row, 1, storable(&text))?;
         }
         workbook.save_to_buffer()
@@ -65,13 +67,16 @@ fn number_format(metric: &Metric, currency: Option<&str>) -> Format {
 
 fn fill(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
     let bold = Format::new().set_bold();
-    for (column, name) in (0..).zip(table.names()) {
-        let widest = (0..table.rows().min(200)).map(|row| text::width(&table.show(row, column.into()))).max();
-        sheet.write_string_with_format(0, column, storable(name), &bold)?;
-        sheet.set_column_width(column, (widest.unwrap_or(0).max(text::width(name)).clamp(8, 60) + 4) as f64)?;
+    let mut places = vec![0; table.columns()];
+    for (place, column) in (0..).zip(table.export_order()) {
+        let name = table.name(column);
+        let widest = (0..table.rows().min(200)).map(|row| text::width(&table.show(row, column))).max();
+        sheet.write_string_with_format(0, place, storable(name), &bold)?;
+        sheet.set_column_width(place, (widest.unwrap_or(0).max(text::width(name)).clamp(8, 60) + 4) as f64)?;
+        places[column] = place;
     }
     sheet.set_freeze_panes(1, 0)?;
-    for (column, dimension) in (0..).zip(&table.dimensions) {
+    for (&column, dimension) in places.iter().zip(&table.dimensions) {
         let pattern = match dimension.grain() {
             Some(Grain::Hour) => Some("yyyy-mm-dd hh:mm"),
             Some(Grain::Day) => Some("yyyy-mm-dd"),
@@ -85,7 +90,7 @@ fn fill(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
             };
         }
     }
-    for (column, metric) in (table.dimensions.len() as u16..).zip(&table.metrics) {
+    for (&column, metric) in places[table.dimensions.len()..].iter().zip(&table.metrics) {
         let format = number_format(metric, table.currency.as_deref());
         for (row, &value) in (1..).zip(&metric.values).filter(|(_, value)| !value.is_nan()) {
             sheet.write_number_with_format(row, column, value, &format)?;

@@ -32,6 +32,11 @@ pub(super) fn place(field: &Field) -> Option<usize> {
     PLACES.get(field.id.as_str()).copied().filter(|_| field.caution.is_none())
 }
 
+/// Whether a field is in everyday use. One key event's is, if that of all key events is.
+pub fn includes(field: &Field) -> bool {
+    place(field).is_some() || field.id.split_once(':').is_some_and(|(stem, _)| PLACES.contains_key(stem))
+}
+
 pub(super) fn plain_name(field: &Field) -> Option<&'static str> {
     ENTRIES[place(field)?].plain_name
 }

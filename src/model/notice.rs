@@ -141,6 +141,11 @@ impl Notice {
         matches!(self, Self::Cached { .. } | Self::Quota(_))
     }
 
+    /// Whether it is a reason to doubt the figures, rather than something to know about them.
+    pub fn warns(&self) -> bool {
+        !(self.is_routine() || matches!(self, Self::Demo | Self::Provisional(_) | Self::Aside(_)))
+    }
+
     /// Whether it only tells how the numbers were fetched, which a status line can hold.
     pub fn is_routine(&self) -> bool {
         match self {

@@ -64,6 +64,9 @@ pub struct Query {
     pub no_backfill: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub unsampled: bool,
+    /// Whether each metric of a time series also has its expected value, and a mark where it is far from that.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub unusual: bool,
     /// Whether `date` stays `date`. Otherwise it becomes weeks, months or years as the range grows.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub fixed_grain: bool,
@@ -193,6 +196,7 @@ impl Query {
             delta: other.delta || self.delta,
             no_backfill: other.no_backfill || self.no_backfill,
             unsampled: other.unsampled || self.unsampled,
+            unusual: other.unusual || self.unusual,
         }
     }
 
@@ -223,6 +227,7 @@ impl Query {
             ("--summary", self.summary),
             ("--no-backfill", self.no_backfill),
             ("--unsampled", self.unsampled),
+            ("--unusual", self.unusual),
         ];
         let switches = switches.into_iter().filter(|&(_, is_on)| is_on).map(|(flag, _)| flag.to_owned());
         valued.flatten().chain(switches).collect()

@@ -199,6 +199,9 @@ pub struct Table {
     /// The currency of every [`Unit::Money`] column, if they share a known one.
     pub currency: Option<String>,
     pub notices: Vec<Notice>,
+    /// How many of the last dimensions an export puts after the metrics.
+    #[serde(skip)]
+    pub trailing: usize,
 }
 
 fn gather<T: Copy>(cells: &[T], rows: &[u32]) -> Vec<T> {
@@ -236,6 +239,18 @@ impl Table {
     /// The export headings, dimensions first.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.dimensions.iter().map(|c| c.name.as_str()).chain(self.metrics.iter().map(|c| c.name.as_str()))
+    }
+
+    /// Its columns, in the order in which an export has them.
+    pub fn export_order(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.columns()).collect();
+        order[self.dimensions.len() - self.trailing..].rotate_left(self.trailing);
+        order
+    }
+
+    /// The heading of `column` in exports.
+    pub fn name(&self, column: usize) -> &str {
+        self.metric_at(column).map_or_else(|| &self.dimensions[column].name, |metric| &metric.name)
     }
 
     /// The metric at `column`, which counts dimensions too.

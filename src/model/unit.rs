@@ -53,6 +53,11 @@ impl Unit {
         }
     }
 
+    /// An estimate as people would give it: of many things, a whole number.
+    pub fn plausible(self, estimate: f64) -> f64 {
+        if self == Self::Count && estimate.abs() >= 10.0 { estimate.round() } else { estimate }
+    }
+
     /// A difference between two values, with its sign: `+143`, `-2m 05s`. Rates differ by points: `+1.2 pts`.
     pub fn show_difference(self, value: f64, currency: Option<&str>) -> String {
         let shown = self.show(value, currency).replace('%', " pts");

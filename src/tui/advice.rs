@@ -19,6 +19,8 @@ const PHRASES: &[(&str, &str, Command)] = {
         ("`gander segments` lists them.", "{} lists them.", Segment),
         ("as a --split.", "as a segment, with {}.", Split),
         ("add --top,", "keep the top with {},", Top),
+        ("Choose one. `gander watch` finds", "Choose one. {} finds", Watch),
+        ("such as --calc rate=orders/sessions.", "with {}.", Calculate),
         ("or --unsampled", "or {}", Unsampled),
         ("Run it again with --refresh.", "{} runs it again.", Refresh),
         ("Try again, or raise --timeout.", "{} tries again.", Refresh),

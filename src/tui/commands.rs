@@ -38,6 +38,8 @@ commands! {
         CompareWith "compare_with" "c" "Compare with any range",
         Compare "compare" "C" "Compare: previous, year, off",
         Delta "delta" "" "Export the difference too, or not",
+        Why "why" "W" "Say why the total, this row or this day changed",
+        Watch "watch" "A" "List the unusual days of the last week",
         Pivot "pivot" "p" "Pivot a dimension into columns",
         Calculate "calculate" "=" "Add a calculated metric",
         Segment "segment" "S" "Pick a segment",
@@ -51,6 +53,7 @@ commands! {
         Top "top" "" "Keep only the top series",
         Summary "summary" "" "One row for each series, or every period again",
         Backfill "backfill" "" "Turn backfill off or on",
+        Unusual "unusual" "" "Export the expected values too, or not",
         Unsampled "unsampled" "" "Avoid sampling, or stop avoiding it",
     }
     "Look" {

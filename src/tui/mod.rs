@@ -1,7 +1,8 @@
 //! The explorer.
 //!
-//! It is made of components: `tree`, `query_bar`, `result`, `board`, `welcome`, `dialog`, `panes` and `status`. Each keeps its
-//! state to itself, reads the shared `Scene`, takes a command and returns what it wants done. `app` does it.
+//! It is made of components: `tree`, `query_bar`, `result`, `why`, `board`, `watch`, `welcome`, `dialog`, `panes` and
+//! `status`. Each keeps its state to itself, reads the shared `Scene`, takes a command and returns what it wants done.
+//! `app` does it.
 //!
 //! One thread owns all that and draws it. Everything slow runs as a task and posts a `Reply`, so no request can block
 //! a key. Nothing is drawn unless something has happened.
@@ -30,7 +31,9 @@ mod tasks;
 mod terminal;
 mod theme;
 mod tree;
+mod watch;
 mod welcome;
+mod why;
 
 pub use self::{
     memory::forget,

@@ -4,7 +4,8 @@ use std::{sync::Arc, time::Duration};
 
 use super::start::FileVisit;
 use crate::{
-    engine::{Answer, Selection, Subject, Tile},
+    analysis::Outlook,
+    engine::{Account, Answer, Explanation, Selection, Subject, Tile, Watch},
     error::Result,
     model::{Node, Segment, Table},
     source::file::Workbook,
@@ -14,6 +15,13 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Answered {
     pub answer: Arc<Answer>,
+    pub selection: Selection,
+}
+
+/// An explanation, its words, and whom it is about.
+pub struct Explained {
+    pub explanation: Explanation,
+    pub account: Account,
     pub selection: Selection,
 }
 
@@ -53,6 +61,12 @@ pub enum Reply {
     },
     /// The same rows in another order.
     Sorted(Answered),
+    /// The bands of the answer on screen.
+    Outlook(Outlook),
+    /// The first findings, or all.
+    Explained(Result<Arc<Explained>>),
+    /// The targets so far, or all.
+    Watched(Result<Arc<Watch>>),
     /// A live view has waited this long.
     PollDue(Duration),
     Tile {

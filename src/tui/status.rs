@@ -11,12 +11,14 @@ use super::{
     commands::Command,
     paint::lines,
     scene::Scene,
+    session::Session,
     spots::Spots,
     theme::{BOLD, SELECTED},
 };
 use crate::{
     engine::{Answer, Selection},
     error::{Error, Result},
+    model::DateRange,
     system::text,
 };
 
@@ -37,31 +39,43 @@ pub const ASKING: [Hint; 6] = [
 
 const HELP: Hint = (Command::Help, "help");
 
-/// `answer` is the one to the current question, if that has come.
-pub fn draw_header(frame: &mut Frame, area: Rect, answer: Option<&Answer>, scene: &Scene) {
-    let session = &scene.session;
-    let is_live = session.question().live;
-    let range = match answer {
-        Some(answer) => answer.range,
-        None if session.holds_tables() => None,
-        None => session.days_of(session.query().range),
-    };
-    let when = match range {
-        _ if is_live => "last 30 minutes ".to_owned(),
-        Some(range) if area.width < 100 => format!("{} ", range.in_words()),
-        Some(range) => format!("{} · {} ", range.in_words(), text::count(range.length() as usize, "day")),
-        None => String::new(),
-    };
-    let badge = if is_live { Some("LIVE") } else { session.abilities().badge };
-    let badge = badge.map(|badge| format!(" {badge} ")).unwrap_or_default();
-    // A date that has lost its first digit is another date.
-    let when = if text::width(&when) + badge.len() > area.width.into() { String::new() } else { when };
-    let right = Line::from_iter([Span::raw(when), Span::styled(badge, scene.theme.warning.patch(SELECTED))]);
-    let trail = session.selection().map(Selection::trail).unwrap_or_default();
-    let trail = text::clip(&trail, usize::from(area.width).saturating_sub(right.width() + 11));
-    let name = Span::styled(" gander  ", scene.theme.accent.patch(BOLD));
-    frame.render_widget(Line::from_iter([name, Span::styled(trail, BOLD)]), area);
-    frame.render_widget(right.right_aligned(), area);
+/// What the top line says.
+pub struct Heading<'a> {
+    pub selection: Option<&'a Selection>,
+    pub range: Option<DateRange>,
+    pub is_live: bool,
+}
+
+impl<'a> Heading<'a> {
+    /// `answer` is the one to the session's question, if that has come.
+    pub fn of(answer: Option<&Answer>, session: &'a Session) -> Self {
+        let range = match answer {
+            Some(answer) => answer.range,
+            None if session.holds_tables() => None,
+            None => session.days_of(session.query().range),
+        };
+        Self { selection: session.selection(), range, is_live: session.question().live }
+    }
+
+    pub fn draw(self, frame: &mut Frame, area: Rect, scene: &Scene) {
+        let Self { selection, range, is_live } = self;
+        let when = match range {
+            _ if is_live => "last 30 minutes ".to_owned(),
+            Some(range) if area.width < 100 => format!("{} ", range.in_words()),
+            Some(range) => format!("{} · {} ", range.in_words(), text::count(range.length() as usize, "day")),
+            None => String::new(),
+        };
+        let badge = if is_live { Some("LIVE") } else { scene.session.abilities().badge };
+        let badge = badge.map(|badge| format!(" {badge} ")).unwrap_or_default();
+        // A date that has lost its first digit is another date.
+        let when = if text::width(&when) + badge.len() > area.width.into() { String::new() } else { when };
+        let right = Line::from_iter([Span::raw(when), Span::styled(badge, scene.theme.warning.patch(SELECTED))]);
+        let trail = selection.map(Selection::trail).unwrap_or_default();
+        let trail = text::clip(&trail, usize::from(area.width).saturating_sub(right.width() + 11));
+        let name = Span::styled(" gander  ", scene.theme.accent.patch(BOLD));
+        frame.render_widget(Line::from_iter([name, Span::styled(trail, BOLD)]), area);
+        frame.render_widget(right.right_aligned(), area);
+    }
 }
 
 /// The bottom line.

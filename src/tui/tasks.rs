@@ -35,6 +35,10 @@ pub enum Slot {
     Result,
     /// Putting the rows that are here in another order.
     Sort,
+    /// What was to be expected of the result.
+    Outlook,
+    Why,
+    Watch,
     /// The pause before a live view is asked again.
     Poll,
     Subject,
@@ -139,11 +143,6 @@ impl Tasks {
 
     pub fn is_running(&self, slot: &Slot) -> bool {
         self.running.contains_key(slot)
-    }
-
-    /// Whether the rows on screen are about to be replaced.
-    pub fn awaits_rows(&self) -> bool {
-        self.is_running(&Slot::Result) || self.is_running(&Slot::Sort)
     }
 
     pub fn is_exporting(&self) -> bool {

@@ -192,5 +192,5 @@ fn signing_in_from_the_explorer_leads_to_all_properties_and_the_recent_ones() {
     pty.shows("I sign in").send("Iclient.json\r").shows("Waiting for the browser");
     let link = form(pty.copied().split_once('?').unwrap().1.as_bytes());
     pty.send(&format!("{}/?code=right&state={}\r", link["redirect_uri"], link["state"]));
-    pty.shows("All properties").shows("kiosk.example  recent, in Kiosk").send("3jj\r").shows("28 rows");
+    pty.shows("All properties").shows("kiosk.example  recent, in Kiosk").send("3jjj\r").shows("28 rows");
 }

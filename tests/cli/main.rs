@@ -22,3 +22,4 @@ mod support;
 mod tasks;
 mod terminal;
 mod upgrade;
+mod why;

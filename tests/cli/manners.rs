@@ -65,7 +65,7 @@ fn rows_are_kept_and_left_out_in_one_chip() {
 fn a_chart_has_the_rest_as_one_line_and_enter_zooms_to_the_day() {
     let gander = Gander::demo();
     let mut pty = gander.terminal("explore acme.example -m sessions -d source --range 90d", 80, 24);
-    pty.shows("10 rows").send("ddate\r").shows("900 rows").send("vv").shows("A google").shows("+ sum of 5 others");
+    pty.shows("11 rows").send("ddate\r").shows("990 rows").send("vv").shows("A google").shows("+ sum of 6 others");
     pty.send("<hh").shows("Sat 5 Dec 2026").send("\r").shows("12:00").shows("  5 Dec 2026").shows("Date and hour");
 }
 

@@ -45,7 +45,7 @@ fn every_kind_of_picture_is_well_formed_and_its_data_stays_text() {
 fn a_picture_has_what_qualifies_it_and_needs_numbers() {
     let gander = Gander::demo();
     let picture = gander.ok("query acme.example -m bounceRate -d yearMonth,source --range 90d --format svg");
-    for words in ["5 more not drawn", "Only partial: 2026-09", "demo data", "dotted", ">Oct 2026<"] {
+    for words in ["6 more not drawn", "Only partial: 2026-09", "demo data", "dotted", ">Oct 2026<"] {
         assert!(picture.contains(words), "{words}: {picture}");
     }
     gander.says("query acme.example -m sessions -d city -f 'city = x' -o none.svg", 2, &["no numbers to draw"]);

@@ -232,3 +232,9 @@ fn the_key_that_signs_in_is_on_screen() {
     let signed_out = Gander::new();
     signed_out.terminal("--source ga4", 80, 24).shows("Sign in with I");
 }
+
+#[test]
+fn the_biggest_spike_of_90_days_and_its_cause() {
+    let (mut task, _gander) = Task::on_demo(10);
+    task.press("t90d\r").sees("(?s)90 rows.*▲").press("Wl").sees("(?s)Why\\?.*› .*(giveaway|news.example)");
+}

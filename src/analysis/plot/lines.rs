@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{positions::Positions, scale::Scale};
 use crate::{
     analysis::{
+        band::Band,
         pivot::{Across, Crossing},
         trends::{Point, Trends},
     },
@@ -140,6 +141,7 @@ impl Plot {
             let sum = |n: usize| Point {
                 value: Total::of(others.iter().map(|own| own[n].value)),
                 filled: false,
+                band: None,
                 ..others[0][n]
             };
             plot.add_others((0..=plot.positions.last()).map(sum).collect());
@@ -193,6 +195,24 @@ impl Plot {
 
     pub fn show(&self, value: f64) -> String {
         if value.is_nan() { "missing".into() } else { self.unit.show(value, self.currency.as_deref()) }
+    }
+
+    /// `expected 150 (110 to 200)`, if that is known.
+    pub fn expectation(&self, point: Point) -> Option<String> {
+        let Band { expected, low, high } = point.band?;
+        let edges =
+            if self.unit == Unit::Count { [low.ceil(), high.floor()] } else { [(low * 1e9).round() / 1e9, high] };
+        let [low, high] = edges.map(|value| self.show(value));
+        let expected = self.show(if self.unit == Unit::Count && expected > 1.0 { expected.round() } else { expected });
+        Some(format!("expected {expected} ({low} to {high})"))
+    }
+
+    /// The first trace's most unusual period, in words.
+    pub fn most_unusual(&self) -> Option<String> {
+        let points = &self.traces.first()?.points;
+        let position = Point::most_unusual(points)?;
+        let (point, when) = (points[position], self.positions.short_name(position));
+        Some(format!("{} {when}: {}, {}", point.mark()?.symbol(), self.show(point.value), self.expectation(point)?))
     }
 
     /// A round value, without decimals that are all 0.

@@ -115,6 +115,14 @@ impl Positions {
         }
     }
 
+    /// One position, as an axis would have it.
+    pub(super) fn short_name(&self, position: usize) -> String {
+        match self {
+            Self::Periods { grain, starts } => period_label(*grain, starts[position]),
+            Self::Labels(labels) => labels[position].clone(),
+        }
+    }
+
     /// At least one tick, and at most `most`: on round hours, days, Mondays, or the starts of months or years.
     pub fn ticks(&self, most: usize) -> Vec<Tick> {
         let most = most.max(1);

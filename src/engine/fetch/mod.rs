@@ -5,6 +5,8 @@ mod circumstances;
 mod spend;
 mod traffic;
 
+use futures_util::future::join_all;
+
 pub(super) use self::asker::Asker;
 use crate::{
     error::Result,
@@ -13,13 +15,30 @@ use crate::{
 
 /// The source's rows, with cost joined on if the request has any.
 pub(super) async fn rows(asker: Asker<'_>, request: &Request) -> Result<Table> {
-    let mut table = match request.metrics.iter().any(|metric| metric.supply == Supply::Ledger) {
+    let table = match has_spend(request) {
         true => spend::with_spend(asker, request).await?,
         false => traffic::traffic(asker, request).await?,
     };
+    Ok(completed(asker, request, table))
+}
+
+/// Like [`rows`] for each of `requests`, in as few calls as the source can manage. Each may fail alone.
+pub(super) async fn rows_together(asker: Asker<'_>, requests: &[Request]) -> Vec<Result<Table>> {
+    if asker.unsampled || requests.iter().any(has_spend) {
+        return join_all(requests.iter().map(|request| rows(asker, request))).await;
+    }
+    let replies = requests.iter().zip(traffic::together(asker, requests).await);
+    replies.map(|(request, reply)| Ok(completed(asker, request, reply?))).collect()
+}
+
+fn has_spend(request: &Request) -> bool {
+    request.metrics.iter().any(|metric| metric.supply == Supply::Ledger)
+}
+
+fn completed(asker: Asker<'_>, request: &Request, mut table: Table) -> Table {
     let target = &asker.subject.target;
     table.currency = table.currency.or_else(|| target.currency.clone());
     table.note_all(circumstances::skipped_hours(request, target.zone));
     table.note_all(circumstances::to_come(request, asker.now));
-    Ok(table)
+    table
 }

@@ -11,19 +11,34 @@ use crate::{
 };
 
 pub async fn traffic(asker: Asker<'_>, request: &Request) -> Result<Table> {
-    let mut request = request.clone();
-    if asker.follows_clock() {
-        // Google refuses to convert money at a day's rate before that day.
-        match request.range.up_to(asker.now.date()) {
-            Some(begun) => request.range = begun,
-            None => return Ok(request.empty_table()),
-        }
-    }
+    let Some(request) = begun(asker, request) else { return Ok(request.empty_table()) };
     let mut table = run(asker, &request).await?;
     if asker.unsampled && table.is_sampled() {
         table = without_sampling(asker, &request, table).await?;
     }
-    if let Some(Notice::Created(day)) = circumstances::created(&request, &asker.subject.target.node) {
+    Ok(annotated(asker, &request, table))
+}
+
+/// Like [`traffic`] for each of `requests`, sampled or not.
+pub async fn together(asker: Asker<'_>, requests: &[Request]) -> Vec<Result<Table>> {
+    let sendable: Vec<Request> = requests.iter().filter_map(|request| begun(asker, request)).collect();
+    let mut replies = asker.engine.source.run_together(&asker.subject.target, &sendable, asker.job).await.into_iter();
+    let reply = |request: &Request| match begun(asker, request) {
+        Some(request) => Some(replies.next()?.map(|table| annotated(asker, &request, table))),
+        None => Some(Ok(request.empty_table())),
+    };
+    requests.iter().filter_map(reply).collect()
+}
+
+/// The request for those of its days that have begun. Google refuses to convert money at a day's rate before that day.
+fn begun(asker: Asker<'_>, request: &Request) -> Option<Request> {
+    let range = if asker.follows_clock() { request.range.up_to(asker.now.date())? } else { request.range };
+    Some(Request { range, ..request.clone() })
+}
+
+/// The reply, with notices for the time before the property was there and the time that has not arrived.
+fn annotated(asker: Asker<'_>, request: &Request, mut table: Table) -> Table {
+    if let Some(Notice::Created(day)) = circumstances::created(request, &asker.subject.target.node) {
         table.note(Notice::Created(day));
         if day > request.range.end && table.rows() == 0 {
             table.drop_totals();
@@ -32,9 +47,9 @@ pub async fn traffic(asker: Asker<'_>, request: &Request) -> Result<Table> {
     let has_ended =
         |notice: &Notice| matches!(notice, Notice::Holds(days) if days.is_none_or(|days| days.end < asker.now.date()));
     if asker.follows_clock() && !asker.is_today_finished() && !table.notices.iter().any(has_ended) {
-        table.note_all(circumstances::unprocessed(&request, &table, asker.now));
+        table.note_all(circumstances::unprocessed(request, &table, asker.now));
     }
-    Ok(table)
+    table
 }
 
 async fn run(asker: Asker<'_>, request: &Request) -> Result<Table> {

@@ -74,7 +74,7 @@ impl Earlier {
 }
 
 /// A notice on the earlier range, worded so that it is not taken for one on the current range.
-fn about_baseline(notice: Notice) -> Option<Notice> {
+pub fn about_baseline(notice: Notice) -> Option<Notice> {
     match notice {
         Notice::Provisional(_) | Notice::Demo | Notice::Aside(_) => None,
         Notice::Quota(_) | Notice::Cached { .. } | Notice::Lacking(_) => Some(notice),

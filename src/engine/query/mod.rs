@@ -30,3 +30,11 @@ mod shape;
 mod split;
 mod stack;
 mod top;
+
+pub(super) use self::{
+    comparing::{Comparing, Today},
+    earlier::about_baseline,
+    names::Names,
+    plan::Plan,
+    run::rows_of,
+};

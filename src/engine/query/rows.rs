@@ -11,7 +11,7 @@ use crate::{
     analysis::{self, Derived, Evidence, Proof},
     engine::fetch::{self, Asker},
     error::Result,
-    model::{Facet, MISSING, Metric, Notice, Step, Table, midnight},
+    model::{Facet, MISSING, Metric, Notice, Table, midnight},
 };
 
 /// Every row of a query, in no particular order, under the headings that were asked for.
@@ -158,10 +158,7 @@ impl Rows {
 
 /// The id of the first fetched metric that a column is made of.
 fn first_part<'a>(plan: &'a Plan, column: &Derived) -> Option<&'a str> {
-    column.steps.iter().find_map(|step| match step {
-        Step::Metric(part) => Some(plan.request.metrics[*part].id.as_str()),
-        Step::Number(_) | Step::Apply(_) => None,
-    })
+    column.parts().next().map(|part| plan.request.metrics[part].id.as_str())
 }
 
 /// Why an absent row will say nothing, once the plan has been carried out.

@@ -26,7 +26,7 @@ use crate::{
         targets::{Selection, nothing_in},
     },
     error::{Error, Result},
-    model::{Node, Overlap, Query},
+    model::{Node, Overlap, Query, Table},
     system::job::Job,
 };
 
@@ -47,6 +47,23 @@ impl Engine {
 
     /// Like [`Self::answer`]. While a `~all` query runs, `glimpse` gets the targets that have replied so far.
     pub async fn answer_gradually(
+        &self,
+        selection: &Selection,
+        query: &Query,
+        detail: Detail,
+        job: &Job,
+        glimpse: Option<&(dyn Fn(Answer) + Sync)>,
+    ) -> Result<Answer> {
+        Self::check_unusual(query)?;
+        let mut answer = self.unjudged(selection, query, detail, job, glimpse).await?;
+        if query.unusual {
+            self.judge(selection, &mut answer, job).await?;
+        }
+        Ok(answer)
+    }
+
+    /// The answer, without what was to be expected of it.
+    pub(in crate::engine) async fn unjudged(
         &self,
         selection: &Selection,
         query: &Query,
@@ -122,6 +139,12 @@ impl Engine {
         let overlap = asker.subject.target.node.facts.overlap.clone().or(as_view);
         Ok(Part { answer, proof: rows.proof, companions, overlap })
     }
+}
+
+/// The rows of a plain query, for another kind of question to build on.
+pub async fn rows_of(asker: Asker<'_>, query: &Query) -> Result<Table> {
+    let plan = Plan::new(asker, query).await?;
+    Ok(Engine::carry_out(asker, plan, Detail::Rows, Company::AmongOthers).await?.answer.table)
 }
 
 /// Applies `--top` and `--limit`, which hold for each target. A pivot's or a summary's limit is on its own rows,

@@ -4,7 +4,7 @@ mod table;
 
 use std::io::Write;
 
-use self::table::{Listing, Series};
+use self::table::Listing;
 use super::{
     markup::escaped,
     sheet::{Section, Sheet},
@@ -49,18 +49,22 @@ fn contents(sheet: &Sheet, out: &mut dyn Write) -> Result<()> {
     if !notices.is_empty() {
         writeln!(out, "<ul>{notices}</ul>")?;
     }
+    for sentence in &sheet.prose {
+        writeln!(out, "<p>{}</p>", escaped(sentence))?;
+    }
     if let Some(figure) = &sheet.figure {
         out.write_all(svg::element(figure, &sheet.title()).as_bytes())?;
     }
-    let rows = Listing { table: sheet.table, hidden: &sheet.hidden, series: None };
-    match sheet.trends {
-        Some(trends) => {
-            let series = (trends.summary.rows() > 1).then_some(Series { trends, rows: sheet.table });
-            Listing { table: &trends.summary, series, ..rows }.write(out)?;
+    let rows = Listing { table: &sheet.table, hidden: &sheet.hidden, series: None };
+    match sheet.series {
+        Some(series) => {
+            let summary = &series.trends.summary;
+            Listing { table: summary, series: (summary.rows() > 1).then_some(series), ..rows }.write(out)?;
             writeln!(out, "<details><summary>Every period</summary>")?;
             rows.write(out)?;
             writeln!(out, "</details>")?;
         }
+        None if sheet.is_only_prose() => {}
         None => rows.write(out)?,
     }
     let fact = |(label, text): &(&str, String)| format!("<dt>{label}</dt><dd>{}</dd>", escaped(text));

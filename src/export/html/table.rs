@@ -3,10 +3,11 @@
 use std::io::Write;
 
 use crate::{
-    analysis::{Point, Trends},
+    analysis::Point,
     error::Result,
     export::{
         markup::escaped,
+        sheet::Series,
         sparkline::{self, Height},
     },
     model::{Metric, PartialPeriod, Table},
@@ -27,21 +28,14 @@ pub struct Listing<'a> {
     pub series: Option<Series<'a>>,
 }
 
-#[derive(Clone, Copy)]
-pub struct Series<'a> {
-    pub trends: &'a Trends,
-    /// The table that `trends` indexes.
-    pub rows: &'a Table,
-}
-
 impl Listing<'_> {
     pub fn write(&self, out: &mut dyn Write) -> Result<()> {
         let table = self.table;
-        let is_shown = |&(column, name): &(usize, &str)| {
+        let is_shown = |&column: &usize| {
             let is_redundant = table.dimensions.get(column).is_some_and(|column| table.is_redundant(column));
-            !is_redundant && !self.hidden.iter().any(|hidden| hidden == name)
+            !is_redundant && !self.hidden.iter().any(|hidden| hidden == table.name(column))
         };
-        let all: Vec<usize> = table.names().enumerate().filter(is_shown).map(|(column, _)| column).collect();
+        let all: Vec<usize> = table.export_order().into_iter().filter(is_shown).collect();
         let columns = &all[..all.len().min(MOST_COLUMNS)];
 
         write!(out, r#"<div class="scroll"><table><thead><tr>"#)?;

@@ -1,7 +1,10 @@
 //! A plot as lines, under its legend.
 
 use super::canvas::{Anchor, Canvas, LINE, MARGIN, Spot, WIDTH, clipped, width_of};
-use crate::analysis::plot::{Plot, Role, Scale, Trace};
+use crate::analysis::{
+    Band, Point,
+    plot::{Plot, Role, Scale, Trace},
+};
 
 const HEIGHT: usize = 260;
 const CLOSEST_TICKS: usize = 40;
@@ -48,11 +51,15 @@ pub fn draw(canvas: &mut Canvas, plot: &Plot) {
     let field = Field { corner, scale, last: plot.positions.last() };
     canvas.y = corner.y + HEIGHT as f64;
     draw_axes(canvas, plot, field);
+    draw_band(canvas, plot, field);
     for trace in plot.traces.iter().rev() {
         draw_trace(canvas, trace, field);
     }
     draw_letters(canvas, plot, field);
     canvas.y += 1.5 * LINE;
+    if let Some(unusual) = plot.most_unusual() {
+        canvas.paragraph("", &format!("{unusual}. The shade is what was usual."));
+    }
 }
 
 fn draw_legend(canvas: &mut Canvas, plot: &Plot) {
@@ -87,6 +94,24 @@ fn draw_axes(canvas: &mut Canvas, plot: &Plot, field: Field) {
         let foot = Spot { y: canvas.y, ..field.spot(tick.position, 0.0) };
         canvas.rule(foot, Spot { y: foot.y + 5.0, ..foot }, "zero");
         canvas.text(Spot { y: foot.y + 16.0, ..foot }, Anchor::Middle, "faint", &clipped(&tick.label, LABEL_SPACING));
+    }
+}
+
+/// What was usual for the first trace, as a shade, and a ring around each point outside it.
+fn draw_band(canvas: &mut Canvas, plot: &Plot, field: Field) {
+    let trace = &plot.traces[0];
+    let points: Vec<(usize, &Point)> = trace.points.iter().enumerate().collect();
+    for run in points.split(|(_, point)| point.band.is_none()).filter(|run| !run.is_empty()) {
+        let edge = |side: fn(Band) -> f64| {
+            let spots = run.iter().filter_map(move |(n, point)| Some(field.spot(*n, side(point.band?))));
+            spots.map(|spot| format!("{:.1},{:.1} ", spot.x, spot.y.max(field.corner.y)))
+        };
+        let outline: String = edge(|band| band.high).chain(edge(|band| band.low).rev()).collect();
+        canvas.add(&format!(r#"<polygon points="{outline}" class="ink {}" opacity=".12"/>"#, colour(trace)));
+    }
+    for (n, point) in points.into_iter().filter(|(_, point)| point.mark().is_some()) {
+        let Spot { x, y } = field.spot(n, point.value);
+        canvas.add(&format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="6" class="line s6"/>"#));
     }
 }
 

@@ -19,16 +19,21 @@ const TITLE_SCALE: f64 = 1.3;
 
 /// With what it is of above it, and below it whatever qualifies its numbers.
 pub fn write(sheet: &Sheet, out: &mut dyn Write) -> Result<()> {
-    let figure = sheet.figure.as_ref().ok_or_else(|| {
-        Error::input("there are no numbers to draw")
-            .advise("A chart needs a metric and a row. A .html page needs neither.")
-    })?;
+    if sheet.figure.is_none() && sheet.prose.is_empty() {
+        return Err(Error::input("there are no numbers to draw")
+            .advise("A chart needs a metric and a row. A .html page needs neither."));
+    }
     let mut canvas = Canvas { y: MARGIN, ..Canvas::default() };
     canvas.add(&format!(r#"<style>{STYLE}</style><rect width="100%" height="100%" class="paper"/>"#));
     canvas.paragraph("title", &clipped(&sheet.title(), (WIDTH - 2.0 * MARGIN) / TITLE_SCALE));
     canvas.paragraph("faint", &sheet.subtitle);
+    for sentence in &sheet.prose {
+        canvas.paragraph("", sentence);
+    }
     canvas.y += MARGIN;
-    draw(&mut canvas, figure);
+    if let Some(figure) = &sheet.figure {
+        draw(&mut canvas, figure);
+    }
     for notice in sheet.notices() {
         canvas.paragraph("faint", &notice.to_string());
     }

@@ -26,8 +26,24 @@ const LIVE_METRIC: &str = "activeUsers";
 impl App {
     /// Asks a new question, which undo takes back.
     pub(super) fn ask(&mut self, question: Question) {
+        if self.left_watch.take().is_some() {
+            self.scene.tasks.cancel(&Slot::Watch);
+        }
         self.scene.session.ask(question);
         self.load();
+    }
+
+    /// Closes whatever stands over the result or under it, and stops its work.
+    pub(super) fn close_panels(&mut self) {
+        self.is_why_waiting = false;
+        let (had_why, had_watch) = (self.why.take().is_some(), self.watch.take().is_some());
+        self.scene.tasks.cancel(&Slot::Why);
+        if had_watch {
+            self.scene.tasks.cancel(&Slot::Watch);
+        }
+        if had_why || had_watch {
+            self.waiting_exports.clear();
+        }
     }
 
     /// Asks the same selection another query.
@@ -41,6 +57,7 @@ impl App {
 
     /// Fetches what the session's question needs, after it has changed.
     pub(super) fn load(&mut self) {
+        self.close_panels();
         if self.scene.session.subject().is_none()
             && let Some(selection) = self.scene.session.selection().cloned()
         {
@@ -55,8 +72,12 @@ impl App {
             self.load_subject();
         }
         self.unfold(&Node::default());
-        let is_offline = self.scene.tasks.freshness() == Freshness::Offline;
-        self.run(if is_offline { Freshness::Offline } else { Freshness::Refresh }, POLL_EVERY);
+        self.run(self.freshest(), POLL_EVERY);
+    }
+
+    /// How the cache is used when the user asks again.
+    pub(super) fn freshest(&self) -> Freshness {
+        if self.scene.tasks.freshness() == Freshness::Offline { Freshness::Offline } else { Freshness::Refresh }
     }
 
     /// What a property first shows, over the same range.
@@ -80,6 +101,8 @@ impl App {
     pub(super) fn go_back(&mut self) {
         if self.scene.session.climb() {
             self.load();
+        } else if let Some(watch) = self.left_watch.take() {
+            self.watch = Some(watch);
         } else if let Some(board) = self.left_board.take() {
             self.board = Some(board);
             self.load();
@@ -189,6 +212,7 @@ impl App {
     pub(super) fn run(&mut self, freshness: Freshness, pause: Duration) {
         self.scene.tasks.cancel(&Slot::Poll);
         self.scene.tasks.cancel(&Slot::Sort);
+        self.scene.tasks.cancel(&Slot::Outlook);
         let Question { selection: Some(selection), mut query, live, caveat } = self.scene.session.question().clone()
         else {
             return;

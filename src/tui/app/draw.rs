@@ -11,13 +11,18 @@ use crate::{
     tui::{
         board::Board,
         commands::Command,
+        paint::Place,
         panes::Pane,
         query_bar::QueryBar,
         result::ResultPane,
-        status::{Hint, draw_header},
+        status::{Heading, Hint},
         tree::Tree,
+        watch::WatchPane,
     },
 };
+
+/// How much of the result stays in sight above an explanation.
+const LOWEST_RESULT: u16 = 6;
 
 impl App {
     pub fn draw(&mut self, frame: &mut Frame) {
@@ -26,21 +31,26 @@ impl App {
         let scene = &self.scene;
         let answer = self.result.current().filter(|_| self.board.is_none()).map(|current| &*current.answer);
         let captions = match &self.board {
+            _ if self.watch.is_some() => WatchPane::captions(),
             Some(board) => board.captions().into_iter().chain(QueryBar::comparison_caption(&scene.session)).collect(),
             None => QueryBar::captions(&scene.session, answer.and_then(|answer| answer.baseline)),
         };
         let is_editing = self.panes.focus() == Pane::Query;
         self.panes.arrange(body, |width| QueryBar::height(&captions, width, is_editing));
 
-        draw_header(frame, header, answer, scene);
+        let heading = match &self.watch {
+            Some(pane) => Heading {
+                selection: Some(pane.selection()),
+                range: pane.watch().map(|watch| watch.range),
+                is_live: false,
+            },
+            None => Heading::of(answer, &scene.session),
+        };
+        heading.draw(frame, header, scene);
         self.tree.draw(frame, self.panes.place(Pane::Tree), scene);
         self.query_bar.draw(frame, self.panes.place(Pane::Query), &captions, &scene.theme);
-        let is_welcoming = self.is_welcoming();
-        match &mut self.board {
-            None if is_welcoming => self.welcome.draw(frame, self.panes.place(Pane::Result), scene),
-            Some(board) => board.draw(frame, self.panes.place(Pane::Result), scene),
-            None => self.result.draw(frame, self.panes.place(Pane::Result), scene),
-        }
+        self.draw_result(frame, self.panes.place(Pane::Result));
+        let scene = &self.scene;
         let hints = self.hints();
         self.status.draw(frame, footer, &hints, scene);
         self.dialogs.draw(frame, body, scene);
@@ -50,10 +60,32 @@ impl App {
         spell_flags(frame);
     }
 
+    /// The result, or whatever stands in its place.
+    fn draw_result(&mut self, frame: &mut Frame, place: Place) {
+        let is_welcoming = self.is_welcoming();
+        let scene = &self.scene;
+        match (&mut self.watch, &mut self.board, &mut self.why) {
+            (Some(watch), ..) => watch.draw(frame, place, scene),
+            (_, Some(board), _) => board.draw(frame, place, scene),
+            (.., Some(why)) => {
+                let room = place.area.height.saturating_sub(LOWEST_RESULT).max(place.area.height / 2);
+                let height = why.height(place.area.width, scene).min(room);
+                let [above, below] =
+                    Layout::vertical([Constraint::Fill(1), Constraint::Length(height)]).areas(place.area);
+                self.result.draw(frame, Place { area: above, focused: false }, scene);
+                why.draw(frame, Place { area: below, ..place }, scene);
+            }
+            _ if is_welcoming => self.welcome.draw(frame, place, scene),
+            _ => self.result.draw(frame, place, scene),
+        }
+    }
+
     fn hints(&self) -> Vec<Hint> {
-        let offers_sign_in = !self.is_signed_in && !self.scene.session.holds_tables();
+        let offers_sign_in = !self.is_signed_in && !self.scene.session.holds_tables() && self.why.is_none();
         let own = match self.panes.focus() {
             Pane::Tree => Tree::hints(),
+            _ if let Some(watch) = &self.watch => watch.hints(),
+            Pane::Result if let Some(why) = &self.why => why.hints(),
             _ if self.board.is_some() => Board::hints(),
             Pane::Query => QueryBar::hints(),
             Pane::Result => ResultPane::hints(),

@@ -95,6 +95,9 @@ impl App {
         let is_welcoming = self.is_welcoming();
         let command = match (pane, &mut self.board) {
             (None, _) => self.status.hint_at(at),
+            (Some(Pane::Result), _) if let Some(watch) = &mut self.watch => watch.point_at(at),
+            (Some(Pane::Result), _) if let Some(why) = &mut self.why => why.point_at(at),
+            (Some(Pane::Query), _) if self.watch.is_some() => None,
             (Some(Pane::Tree), _) => self.tree.point_at(at).then_some(Command::Open),
             (Some(Pane::Query), None) => self.query_bar.point_at(at),
             (Some(Pane::Query), Some(_)) => None,
@@ -112,7 +115,7 @@ impl App {
     pub(super) fn perform(&mut self, command: Command) {
         let is_used = match self.panes.focus() {
             Pane::Tree => self.in_tree(command),
-            Pane::Query if self.board.is_none() => self.in_query_bar(command),
+            Pane::Query if self.board.is_none() && self.watch.is_none() => self.in_query_bar(command),
             Pane::Query | Pane::Result => false,
         };
         if !(is_used || self.in_result(command) || self.panes.perform(command)) {
@@ -149,6 +152,16 @@ impl App {
     }
 
     fn in_result(&mut self, command: Command) -> bool {
+        if let Some(watch) = &mut self.watch {
+            let response = watch.perform(command, &self.scene);
+            return self.heed(response, Self::grant_watch);
+        }
+        if let Some(why) = &mut self.why {
+            let response = why.perform(command, &self.scene);
+            if self.heed(response, Self::grant_why) {
+                return true;
+            }
+        }
         if self.is_welcoming() {
             let response = self.welcome.perform(command, &self.scene);
             return self.heed(response, Self::grant);
@@ -214,6 +227,9 @@ impl App {
             Command::Grain => self.next_grain(),
             Command::Compare => self.edit(next_comparison),
             Command::Delta => self.edit(toggle_delta),
+            Command::Why => self.ask_why(),
+            Command::Watch => self.open_watch(),
+            Command::Unusual => self.edit(|query| query.unusual = !query.unusual),
             Command::Pivot => self.pivot(),
             Command::Backfill => self.edit(|query| query.no_backfill = !query.no_backfill),
             Command::Unsampled => self.edit(|query| query.unsampled = !query.unsampled),
@@ -222,13 +238,15 @@ impl App {
             Command::Undo => self.undo(),
             Command::Redo => self.redo(),
             Command::Back => self.go_back(),
+            Command::Refresh if self.watch.is_some() => self.load_watch(self.freshest()),
+            Command::Refresh if self.why.is_some() => self.explain(self.freshest()),
             Command::Refresh => self.refresh(),
             Command::Live => self.toggle_live(),
             Command::Cancel => self.cancel(),
 
             Command::Export => self.offer_to_export(Extent::Rows),
             Command::ExportSeen => self.offer_to_export(Extent::Seen),
-            Command::CopyQuery if self.board.is_none() => self.copy_query(),
+            Command::CopyQuery => self.copy_query(),
             Command::Reports => self.offer_reports("Reports", |report| Errand::Open { report, page: None }),
             Command::Save => self.offer_to_save(),
             Command::ManageReports => self.offer_reports("Manage reports", Errand::Manage),
@@ -271,6 +289,8 @@ impl App {
 
     fn cancel(&mut self) {
         self.waiting_exports.clear();
+        self.is_why_waiting = false;
+        self.scene.tasks.cancel(&Slot::Outlook);
         if self.scene.tasks.cancel(&Slot::Result) {
             self.status.say(format!("Cancelled; {} runs it again", self.scene.key(Command::Refresh)));
         }

@@ -1,7 +1,7 @@
 //! Holds the components, hands each command to the one that it is for, and does what that one wants.
 //!
 //! `input`, `choices` and `replies` take what comes in. They call on `sources`, `errands` and `sharing`, which call on
-//! `browsing` and `asking`; and those start the slow `work`.
+//! `browsing`, `inquiring` and `asking`; and those start the slow `work`.
 
 mod asking;
 mod browsing;
@@ -9,6 +9,7 @@ mod choices;
 mod draw;
 mod errands;
 mod input;
+mod inquiring;
 mod replies;
 mod sharing;
 mod sources;
@@ -37,7 +38,9 @@ use super::{
     terminal::Request,
     theme::Theme,
     tree::Tree,
+    watch::WatchPane,
     welcome::Welcome,
+    why::Why,
 };
 use crate::{
     engine::Engine,
@@ -60,6 +63,14 @@ pub struct App {
     board: Option<Board>,
     /// The dashboard that the question was opened from, and that going back returns to.
     left_board: Option<Board>,
+    /// Stands under the result while it is open.
+    why: Option<Why>,
+    /// Whether that was asked for before the result had come.
+    is_why_waiting: bool,
+    /// Stands over the result or the dashboard while it is open.
+    watch: Option<WatchPane>,
+    /// The one that the question was opened from, and that going back returns to.
+    left_watch: Option<WatchPane>,
     welcome: Welcome,
     dialogs: Dialogs,
     status: Status,
@@ -94,6 +105,10 @@ impl App {
             result: ResultPane::default(),
             board: None,
             left_board: None,
+            why: None,
+            is_why_waiting: false,
+            watch: None,
+            left_watch: None,
             welcome: Welcome::default(),
             dialogs: Dialogs::default(),
             status: Status::default(),
@@ -115,7 +130,7 @@ impl App {
     /// Whether there is something to choose from, and nothing has been chosen.
     fn is_welcoming(&self) -> bool {
         let is_idle = self.scene.session.selection().is_none() && !self.scene.tasks.is_running(&Slot::Result);
-        is_idle && !self.tree.is_empty() && !self.result.has_failed() && self.board.is_none()
+        is_idle && !self.tree.is_empty() && !self.result.has_failed() && self.board.is_none() && self.watch.is_none()
     }
 
     pub fn tick(&mut self) {

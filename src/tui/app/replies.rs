@@ -42,6 +42,19 @@ impl App {
                 self.receive_answer(outcome);
             }
             Reply::Sorted(answered) => self.receive_answer(Ok(answered)),
+            Reply::Outlook(outlook) => self.result.expect(outlook),
+            Reply::Explained(outcome) => {
+                if let Some(why) = &mut self.why {
+                    why.show(outcome);
+                }
+                self.write_exports_once_done();
+            }
+            Reply::Watched(outcome) => {
+                if let Some(pane) = self.watch.as_mut().or(self.left_watch.as_mut()) {
+                    pane.show(outcome);
+                }
+                self.write_exports_once_done();
+            }
             Reply::PollDue(pause) => self.run(self.scene.tasks.freshness(), pause),
             Reply::Tile { place, tile } => {
                 if let Some(board) = &mut self.board {
@@ -102,12 +115,22 @@ impl App {
                 }
                 self.result.show(answered);
                 self.remember();
+                self.load_outlook();
+                if std::mem::take(&mut self.is_why_waiting) {
+                    self.ask_why();
+                }
             }
             // Older numbers for this very question are worth more than none, and their age is on screen.
             Err(error) if self.result.current().is_some() => self.status.complain(error),
             Err(error) => self.result.fail(error),
         }
-        self.write_waiting_exports();
+        self.write_exports_once_done();
+    }
+
+    fn write_exports_once_done(&mut self) {
+        if !self.awaits_rows() {
+            self.write_waiting_exports();
+        }
     }
 
     fn poll_after(&mut self, pause: Duration) {

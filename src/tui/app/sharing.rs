@@ -6,13 +6,14 @@ use super::{App, work};
 use crate::{
     engine::{Selection, sources},
     error::Result,
-    model::{Query, RangeSpec},
+    model::{Compare, Query, RangeSpec},
     system::{job::blocking, text},
     tui::{
         dialog::{Choice, Consent, ExportOrder, Extent, export, files},
         reply::{Answered, Reply},
         tasks::Slot,
         terminal::Request,
+        why::Why,
     },
 };
 
@@ -23,6 +24,11 @@ impl App {
     pub(super) fn offer_to_export(&mut self, extent: Extent) {
         let session = &self.scene.session;
         match &self.board {
+            _ if self.watch.is_some() => self.dialogs.open(export::findings("unusual days", session)),
+            _ if let Some(why) = &self.why => {
+                let words = format!("why {}", why.scope().query.metrics.concat());
+                self.dialogs.open(export::findings(&words, session));
+            }
             Some(board) => self.dialogs.open(export::dashboard(board.dashboard(), session)),
             None if self.result.shown().is_none() && !self.scene.tasks.is_running(&Slot::Result) => {
                 self.status.say("There is nothing to export");
@@ -38,10 +44,20 @@ impl App {
             self.dialogs.open(files::overwrite(&path, Choice::Export { order, consent: Consent::Given }));
         } else {
             self.waiting_exports.push(order);
-            match self.scene.tasks.awaits_rows() {
+            match self.awaits_rows() {
                 true => self.status.say("Waiting for the result…"),
                 false => self.write_waiting_exports(),
             }
+        }
+    }
+
+    /// Whether what an export would hold is about to be replaced.
+    pub(super) fn awaits_rows(&self) -> bool {
+        let is_running = |slot| self.scene.tasks.is_running(&slot);
+        match (&self.watch, &self.why) {
+            (Some(_), _) => is_running(Slot::Watch),
+            (_, Some(_)) => is_running(Slot::Why),
+            _ => is_running(Slot::Result) || is_running(Slot::Sort),
         }
     }
 
@@ -58,6 +74,15 @@ impl App {
     /// The work of writing what is on screen now.
     fn writer(&self, extent: Extent, path: PathBuf) -> Option<Box<dyn FnOnce() -> Result<String> + Send>> {
         let session = &self.scene.session;
+        if let Some(pane) = &self.watch {
+            let (watch, subject) = (pane.watch()?.clone(), pane.selection().trail());
+            return Some(Box::new(move || work::export_sheet(&watch.sheet(&watch.table(), &subject), &path)));
+        }
+        if let Some(why) = &self.why {
+            let told = why.explained()?.clone();
+            let subject = told.selection.trail();
+            return Some(Box::new(move || work::export_sheet(&told.explanation.sheet(&told.account, &subject), &path)));
+        }
         let Some(board) = &self.board else {
             let sight = self.result.sight(session.query())?;
             return Some(Box::new(move || sight.write(extent, &path)));
@@ -74,13 +99,24 @@ impl App {
 
     /// Copies a command line that prints the rows on screen, on any later day too.
     pub(super) fn copy_query(&mut self) {
-        let Some(Answered { answer, selection }) = self.result.shown() else { return };
+        if let Some(pane) = &self.watch {
+            return self.copy(text::shell_line(&self.command_for("watch", pane.selection())));
+        }
+        if let Some(told) = self.why.as_ref().and_then(Why::explained) {
+            let range = Some(RangeSpec::Fixed(told.explanation.range));
+            let compare = Some(Compare::Range(RangeSpec::Fixed(told.explanation.baseline)));
+            let query = Query { dimensions: Vec::new(), range, compare, ..told.explanation.query.clone() };
+            let words = [self.command_for("explain", &told.selection), query.arguments()].concat();
+            return self.copy(text::shell_line(&words));
+        }
+        let Some(Answered { answer, selection }) = self.result.shown().filter(|_| self.board.is_none()) else { return };
         let mut query = Query { delta: self.scene.session.query().delta, ..answer.query.clone() };
         if !self.scene.session.holds_tables() {
             query.range = answer.range.map(RangeSpec::Fixed);
         }
         self.leave_out_hidden(&mut query);
-        let words = [self.command_for(selection), query.arguments()].concat();
+        let verb = if self.scene.session.question().live { "realtime" } else { "query" };
+        let words = [self.command_for(verb, selection), query.arguments()].concat();
         self.copy(text::shell_line(&words));
     }
 
@@ -97,14 +133,13 @@ impl App {
     }
 
     /// The words of a command line up to its query.
-    fn command_for(&self, selection: &Selection) -> Vec<String> {
+    fn command_for(&self, verb: &str, selection: &Selection) -> Vec<String> {
         let session = &self.scene.session;
         if let Some(file) = session.file() {
-            let words =
-                ["gander", "open", &file.path.to_string_lossy(), "--table", selection.node.id(), "--format", "csv"];
-            return words.into_iter().map(String::from).chain(file.reading.arguments()).collect();
+            let lead: &[&str] = if verb == "query" { &["gander", "open"] } else { &["gander", verb, "--file"] };
+            let rest = [&file.path.to_string_lossy(), "--table", selection.node.id(), "--format", "csv"];
+            return lead.iter().copied().chain(rest).map(String::from).chain(file.reading.arguments()).collect();
         }
-        let verb = if session.question().live { "realtime" } else { "query" };
         let mut words = vec!["gander".to_owned(), verb.to_owned(), selection.path().to_string()];
         let source = session.abilities().name;
         if source != sources::USUAL.name || self.setup.config.source.is_some() {

@@ -60,6 +60,8 @@ impl App {
         self.result = ResultPane::default();
         self.board = None;
         self.left_board = None;
+        self.left_watch = None;
+        self.close_panels();
         self.unfold(&Node::default());
     }
 

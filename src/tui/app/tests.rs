@@ -140,6 +140,19 @@ fn screens() {
 }
 
 #[test]
+fn a_cause_is_shown_under_the_numbers_that_it_explains() {
+    let mut file = "Date,Source,Country,Views\n".to_owned();
+    for day in 1..=14 {
+        for (source, country) in [("ads", "Peru"), ("ads", "Chile"), ("mail", "Peru"), ("mail", "Chile")] {
+            let views = if (source, country) == ("mail", "Peru") && day > 9 { 20 } else { 300 + day };
+            file += &format!("2025-03-{day:02},{source},{country},{views}\n");
+        }
+    }
+    let mut explorer = Explorer::on(&file);
+    insta::assert_snapshot!("why", explorer.press(&["t", "2025-03-08..2025-03-14", "enter", "W"]).screen());
+}
+
+#[test]
 fn filled_rows_and_outdated_results_are_dimmed() {
     let mut explorer = Explorer::on("Date,Views\n2025-03-01,5\n2025-03-03,7\n");
     let dimmed = |buffer: &Buffer| [6, 7].map(|y| buffer[(3, y)].modifier.contains(Modifier::DIM));

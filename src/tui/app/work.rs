@@ -6,9 +6,9 @@ use futures_util::future::join_all;
 
 use crate::{
     cost::Ledger,
-    engine::{Answer, Detail, Engine, Selection, Tile, Tiling},
+    engine::{Answer, Detail, Engine, Reach, Selection, Tile, Tiling},
     error::{Error, Result},
-    export::{self, Format, Options},
+    export::{self, Format, Options, Sheet},
     model::{Level, Node, Notice, Query},
     source::Timeline,
     system::{
@@ -69,14 +69,25 @@ impl Asked {
     }
 }
 
-/// Posts each tile as it comes.
+/// Posts each tile as it comes, and once all are there, again with its unusual periods marked.
 pub async fn tiles(engine: &Engine, names: &[String], tiling: &Tiling, job: &Job, post: &Post) {
     let load = async |(place, name): (usize, &String)| {
         let mut tile = Box::new(engine.tile(name, tiling, Detail::Trends, job).await);
         tile.follow_calendar();
-        post.send(Reply::Tile { place, tile });
+        post.send(Reply::Tile { place, tile: tile.clone() });
+        tile
     };
-    join_all(names.iter().enumerate().map(load)).await;
+    let tiles = join_all(names.iter().enumerate().map(load)).await;
+    let mark = async |(place, mut tile): (usize, Box<Tile>)| {
+        if let Ok(answer) = &mut tile.outcome
+            && answer.can_be_judged(Reach::Leading)
+            && let Ok(outlook) = engine.outlook(&tiling.selection, answer, Reach::Leading, job).await
+        {
+            answer.expect(outlook);
+            post.send(Reply::Tile { place, tile });
+        }
+    };
+    join_all(tiles.into_iter().enumerate().map(mark)).await;
 }
 
 /// Every node down to the level `deepest`.
@@ -95,6 +106,12 @@ pub fn ledger_contents(ledger: &Ledger) -> Result<LedgerContents> {
     }
     let histories = (0..sources.rows()).map(|row| ledger.history(&sources.raw(row, 1))).collect::<Result<_>>()?;
     Ok(LedgerContents { sources, histories })
+}
+
+/// Says what was written.
+pub fn export_sheet(sheet: &Sheet, path: &Path) -> Result<String> {
+    export::save(sheet, path, Format::of(path)?, Options::default())?;
+    Ok(format!("Wrote {} to {}", text::count(sheet.table.rows(), "row"), path.display()))
 }
 
 /// Says what was written.

@@ -103,10 +103,7 @@ fn tile_frame(title: &str, answer: Option<&Answer>, place: Place, scene: &Scene)
     let Some(answer) = answer else { return block };
     let notices = || answer.table.notices.iter();
     let is_choice = |notice: &&Notice| matches!(notice, Notice::Top(_) | Notice::CutShort { .. });
-    let warns = |notice: &&Notice| {
-        let is_harmless = matches!(notice, Notice::Demo | Notice::Provisional(_) | Notice::Aside(_));
-        !(is_harmless || notice.is_routine() || is_choice(notice))
-    };
+    let warns = |notice: &&Notice| notice.warns() && !is_choice(notice);
     let baseline = answer.baseline.map(|range| format!("vs {}", range.in_words()));
     let facts: Vec<String> = baseline.into_iter().chain(notices().find(is_choice).map(Notice::to_string)).collect();
     let (note, style) = match notices().find(warns) {

@@ -8,7 +8,7 @@ use ratatui::{
 use crate::{
     analysis::plot::{Plot, Role, Trace},
     system::text,
-    tui::theme::{BOLD, SELECTED, Theme},
+    tui::theme::{BOLD, DIM, SELECTED, Theme},
 };
 
 pub fn style_of(trace: &Trace, theme: &Theme) -> Style {
@@ -34,7 +34,7 @@ pub fn legend(plot: &Plot, cursor: Option<usize>, width: usize, theme: &Theme) -
 
     let mut lines = Vec::new();
     let mut line = heading(plot, cursor);
-    for entry in plot.in_order().into_iter().map(entry) {
+    for entry in plot.in_order().into_iter().map(entry).chain(expectation(plot, cursor, theme)) {
         if line.width() + entry.width() > width {
             lines.push(std::mem::take(&mut line));
         }
@@ -42,6 +42,19 @@ pub fn legend(plot: &Plot, cursor: Option<usize>, width: usize, theme: &Theme) -
     }
     lines.push(line);
     lines
+}
+
+/// What was expected at the cursor, of a line that is unusual there or else of the first. Without a cursor, it is
+/// about the first line's most unusual period.
+fn expectation(plot: &Plot, cursor: Option<usize>, theme: &Theme) -> Option<Line<'static>> {
+    let Some(position) = cursor else {
+        return Some(Span::styled(format!(" {} ", plot.most_unusual()?), theme.warning).into());
+    };
+    let trace = plot.traces.iter().find(|trace| trace.points[position].mark().is_some()).unwrap_or(&plot.traces[0]);
+    let point = trace.points[position];
+    let (symbol, style) = point.mark().map_or(('░', DIM), |mark| (mark.symbol(), theme.warning));
+    let letter = plot.letter(trace).map(|letter| format!("{letter} ")).unwrap_or_default();
+    Some(Span::styled(format!(" {symbol} {letter}{} ", plot.expectation(point)?), style).into())
 }
 
 /// What is left out stands here, since a low chart cuts the legend's end.

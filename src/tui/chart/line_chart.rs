@@ -54,6 +54,10 @@ impl Field {
         (2 * position * dots + self.last) / (2 * self.last.max(1)) / 2
     }
 
+    fn line_of(self, value: f64) -> usize {
+        (self.scale.line_of(value) + DOT / 2.0).round() as usize
+    }
+
     fn cell<'f>(self, frame: &'f mut Frame, column: usize, line: usize) -> Option<&'f mut Cell> {
         let is_inside = column < self.area.width.into() && line < self.area.height.into();
         is_inside.then(|| frame.buffer_mut().cell_mut((self.area.x + column as u16, self.area.y + line as u16)))?
@@ -101,6 +105,7 @@ impl LineChart<'_> {
         self.draw_time(frame, field, bottom);
         self.draw_letters(frame, field);
         self.draw_cursor(frame, field);
+        self.draw_expectations(frame, field);
     }
 
     fn draw_values(&self, frame: &mut Frame, area: Rect, scale: Scale, margin: usize) {
@@ -157,8 +162,29 @@ impl LineChart<'_> {
     fn draw_letters(&self, frame: &mut Frame, field: Field) {
         let times = (usize::from(field.area.width) / LETTER_SPACING).max(1);
         for (trace, position, letter) in self.plot.letter_places(times) {
-            let line = (field.scale.line_of(trace.points[position].value) + DOT / 2.0).round() as usize;
+            let line = field.line_of(trace.points[position].value);
             field.overlay(frame, field.column_of(position), line, letter, style_of(trace, self.theme).patch(BOLD));
+        }
+    }
+
+    /// The first line's band where it is unusual and at the cursor, and a mark on each unusual point of any line.
+    fn draw_expectations(&self, frame: &mut Frame, field: Field) {
+        for (position, point) in self.plot.traces[0].points.iter().enumerate() {
+            let Some(band) = point.band.filter(|_| point.mark().is_some() || self.cursor == Some(position)) else {
+                continue;
+            };
+            for line in field.line_of(band.high)..=field.line_of(band.low) {
+                let cell = field.cell(frame, field.column_of(position), line);
+                if let Some(cell) = cell.filter(|cell| matches!(cell.symbol(), " " | "┊")) {
+                    cell.set_char('░').set_style(DIM);
+                }
+            }
+        }
+        for (position, point) in self.plot.traces.iter().flat_map(|trace| trace.points.iter().enumerate()) {
+            if let Some(mark) = point.mark() {
+                let (column, line) = (field.column_of(position), field.line_of(point.value));
+                field.overlay(frame, column, line, mark.symbol(), self.theme.warning.patch(BOLD));
+            }
         }
     }
 

@@ -31,6 +31,11 @@ pub fn result(extent: Extent, session: &Session) -> Prompt {
     prompt(title, new_name(&stem(columns, session), "csv"), extent, Format::of)
 }
 
+/// For an explanation or a list of unusual days. `words` say which.
+pub fn findings(words: &str, session: &Session) -> Prompt {
+    prompt("Export the findings", new_name(&stem([&words.to_owned()], session), "csv"), Extent::Rows, Format::of)
+}
+
 pub fn dashboard(dashboard: &Dashboard, session: &Session) -> Prompt {
     let name = new_name(&stem([&dashboard.name], session), "html");
     prompt("Export the dashboard", name, Extent::Rows, |path| Format::of(path)?.for_several())

@@ -21,6 +21,7 @@ pub enum Chip {
     Limit,
     NoBackfill,
     Unsampled,
+    Unusual,
 }
 
 /// The word that leads the metrics.
@@ -52,6 +53,7 @@ impl Chip {
             (Self::Limit, query.limit.is_some()),
             (Self::NoBackfill, query.no_backfill),
             (Self::Unsampled, query.unsampled),
+            (Self::Unusual, query.unusual),
         ] {
             if is_set {
                 chips.push(chip);
@@ -81,6 +83,7 @@ impl Chip {
             Self::Limit => ("limit", number(query.limit)),
             Self::NoBackfill => ("with", "no backfill".into()),
             Self::Unsampled => ("with", "no sampling".into()),
+            Self::Unusual => ("with", "expected values".into()),
         };
         Caption { word, text }
     }
@@ -101,6 +104,7 @@ impl Chip {
             Self::Limit => query.limit = None,
             Self::NoBackfill => query.no_backfill = false,
             Self::Unsampled => query.unsampled = false,
+            Self::Unusual => query.unusual = false,
         }
     }
 }

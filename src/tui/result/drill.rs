@@ -79,7 +79,7 @@ pub fn zoom(period: DateRange, answer: &Answer, session: &Session) -> Option<Dri
 }
 
 /// The target that a row of a `~all` query is from.
-fn target_of(table: &Table, row: usize) -> Node {
+pub fn target_of(table: &Table, row: usize) -> Node {
     let value = |name: &str| table.dimensions.iter().find(|column| column.name == name).map(|column| column.get(row));
     let lineage = Level::ALL.iter().map_while(|level| value(&format!("{}_id", level.name())).zip(value(level.name())));
     lineage.fold(Node::default(), |node, (id, name)| node.child(id, name))

@@ -5,17 +5,24 @@ mod drill;
 mod find;
 mod narrow;
 mod preview;
+mod scope;
 mod sight;
 mod viewport;
 mod views;
 
-use std::collections::HashSet;
+use std::{collections::HashSet, sync::Arc};
 
 use ratatui::layout::Position;
 
-pub use self::{drill::Drill, preview::Preview, sight::Sight};
+pub use self::{
+    drill::Drill,
+    preview::Preview,
+    scope::{Scope, Scopes},
+    sight::Sight,
+};
 use self::{
     narrow::Verdict,
+    scope::Pointer,
     viewport::{Cursor, Lines, Listed, Viewport},
     views::{Drawn, Views},
 };
@@ -26,10 +33,12 @@ use super::{
     reply::Answered,
     response::Response,
     scene::Scene,
+    session::Session,
     spots::Spots,
     status::{ASKING, Hint},
 };
 use crate::{
+    analysis::Outlook,
     engine::Answer,
     error::Error,
     model::{Facet, Query, Sort, Table},
@@ -67,18 +76,19 @@ pub struct ResultPane {
 
 impl ResultPane {
     pub fn hints() -> Vec<Hint> {
-        use Command::{Exclude, FindProperty, Keep, NextView, Open, Palette, Reports, Sort};
+        use Command::{Exclude, FindProperty, Keep, NextView, Open, Palette, Reports, Sort, Watch, Why};
         let own = [
             (NextView, "view"),
             (Open, "drill down"),
             (Sort, "sort"),
             (Reports, "reports"),
+            (Watch, "unusual days"),
             (Keep, "keep"),
             (Exclude, "exclude"),
             (FindProperty, "property"),
             (Palette, "commands"),
         ];
-        [&ASKING[..], &own].concat()
+        [&[(Why, "why")], &ASKING[..], &own].concat()
     }
 
     /// What is on screen, whether or not it answers the current question.
@@ -149,6 +159,28 @@ impl ResultPane {
         let heading = self.heading_at_cursor()?;
         let is_meant = |name: &&String| *name == heading || *name == Facet::split(heading).0;
         query.metrics.iter().find(is_meant).or_else(|| answer.dimension_in(query, heading))
+    }
+
+    /// The changes that the cursor may be asking about.
+    pub fn scopes(&self, session: &Session) -> Option<Scopes> {
+        let answer = &*self.current()?.answer;
+        let listed = self.views.list(answer);
+        let metric = self.viewport.metric(listed);
+        let names = || answer.query.metrics.iter().chain(answer.query.calc.iter().map(|calc| &calc.name));
+        let place = match answer.grid().filter(|_| listed.lines() == Lines::Cells || answer.across.is_some()) {
+            Some((_, across)) => across.crossing(metric).metric,
+            None => metric,
+        };
+        let metric_name = names().nth(place / answer.query.facets().len())?;
+        let days = self.views.current(Some(answer)).days_at_cursor(answer);
+        Pointer { listed, row: self.viewport.cursor(listed).row, metric, metric_name, days }.scopes(session)
+    }
+
+    /// Takes the bands that were worked out for the answer on screen.
+    pub fn expect(&mut self, outlook: Outlook) {
+        if let Some(shown) = &mut self.shown {
+            Arc::make_mut(&mut shown.answer).expect(outlook);
+        }
     }
 
     /// Another question has been asked.

@@ -46,13 +46,14 @@ impl Sight {
             Extent::Seen => Some(self.seen()),
         };
         let answer = trimmed.as_ref().unwrap_or(&self.answered.answer);
-        export::save(&Sheet { trends: None, ..answer.sheet(&subject) }, path, format, Options::default())?;
+        export::save(&Sheet { series: None, ..answer.sheet(&subject) }, path, format, Options::default())?;
         Ok(format!("Wrote {} to {}", text::count(answer.table.rows(), "row"), path.display()))
     }
 
     /// `None` if that is the answer as it is, which then needs no copy.
     fn rows(&self) -> Option<Answer> {
-        let Answer { table, query, .. } = &*self.answered.answer;
+        let query = &self.answered.answer.query;
+        let table = &self.answered.answer.rows_to_export();
         let is_unasked =
             |column| !self.asks_delta && table.metric_at(column).is_some_and(|own| own.facet == Facet::Delta);
         let is_kept = |(column, name)| !is_unasked(column) && !self.hidden.iter().any(|hidden| hidden == name);

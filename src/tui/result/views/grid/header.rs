@@ -5,7 +5,7 @@ use ratatui::{
     text::{Line, Span},
 };
 
-use super::{Content, Grid, Slot, gap, heading::Heading};
+use super::{Content, Grid, MARKS_HEADING, Slot, gap, heading::Heading};
 use crate::{
     analysis::{Trends, plot::period_label},
     export::sparkline,
@@ -59,6 +59,7 @@ impl Grid<'_> {
                 style: if self.has_cursor && column == cursor.column { BOLD.patch(UNDERLINED) } else { BOLD },
             },
             Content::Sparkline(trends) => faint(self.ends(trends, width)),
+            Content::Marks(_) => faint(MARKS_HEADING.into()),
             Content::Share => faint("Share".into()),
         }
     }

@@ -34,6 +34,7 @@ const GUTTER: usize = 2;
 const NARROWEST_TEXT: usize = 12;
 const SHORTEST_SPARKLINE: usize = 14;
 const SHARE_WIDTH: usize = 16;
+const MARKS_HEADING: &str = "Unusual";
 const TALLEST_HEADER: usize = 3;
 /// Widths come from these first rows as well as those on screen, so that scrolling seldom moves a column.
 const SAMPLED_ROWS: usize = 200;
@@ -42,6 +43,8 @@ const SAMPLED_ROWS: usize = 200;
 enum Content<'a> {
     Column(usize),
     Sparkline(&'a Trends),
+    /// The most unusual period of each series.
+    Marks(&'a Trends),
     /// The drawn metric's share of its total.
     Share,
 }
@@ -177,12 +180,25 @@ impl<'a> Grid<'a> {
             let is_value = |column| table.metric_at(column).is_some_and(|metric| metric.facet == Facet::Value);
             let mut values = columns().enumerate().filter(|&(_, (column, _))| is_value(column));
             let place = values.nth(1).map_or(slots.len(), |(place, _)| place);
-            let width = sparkline::length(trends.periods.len(), sparkline_width + fitted.spare).max(sparkline_width);
+            let mut room = sparkline_width + fitted.spare;
+            if let Some(width) = self.marks_width(trends).filter(|width| room >= SHORTEST_SPARKLINE + width + GAP) {
+                slots.insert(place, Slot { content: Content::Marks(trends), width });
+                room -= width + GAP;
+            }
+            let width = sparkline::length(trends.periods.len(), room).max(sparkline_width.min(room));
             slots.insert(place, Slot { content: Content::Sparkline(trends), width });
         } else if adds_up && table.rows() > 1 && fitted.spare >= SHARE_WIDTH + GAP {
             slots.push(Slot { content: Content::Share, width: (fitted.spare - GAP).min(2 * SHARE_WIDTH) });
         }
         slots
+    }
+
+    /// `None` if none of the first series has an unusual period.
+    fn marks_width(&self, trends: &Trends) -> Option<usize> {
+        let series = (0..self.listed.table.rows().min(SAMPLED_ROWS)).map(Some).chain(self.has_totals.then_some(None));
+        let judged = series.filter(|&series| trends.bands(series, self.metric).is_some());
+        let widest = judged.map(|series| self.marks(trends, series).width()).max().filter(|&width| width > 0)?;
+        Some(widest.max(MARKS_HEADING.len()))
     }
 
     fn align(&self, column: usize) -> Align {

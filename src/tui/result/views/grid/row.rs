@@ -7,10 +7,10 @@ use ratatui::{
 
 use super::{Content, Grid, Slot, gap};
 use crate::{
-    analysis::Trends,
+    analysis::{Mark, Point, Trends, plot::period_label},
     export::sparkline::{self, Height},
     model::{DateRange, Notice, PartialPeriod, Unit},
-    system::text,
+    system::text::{self, Align},
     tui::{
         chart::bar,
         result::viewport::Cursor,
@@ -35,7 +35,14 @@ impl Grid<'_> {
                     line.push_span(self.cell(row, column, width).patch_style(SELECTED));
                 }
                 Content::Column(column) => line.push_span(self.cell(row, column, width)),
-                Content::Sparkline(trends) => line.extend(self.sparkline(trends, row, width)),
+                Content::Sparkline(trends) => {
+                    let has_marks = slots.iter().any(|slot| matches!(slot.content, Content::Marks(_)));
+                    line.extend(self.sparkline(trends, row, width, has_marks));
+                }
+                Content::Marks(trends) => {
+                    let marks = self.marks(trends, row);
+                    line.push_span(Span::styled(text::fit(&marks.content, width, Align::Left), marks.style));
+                }
                 Content::Share => line.extend(self.share(row, width)),
             }
             line.push_span(gap());
@@ -77,11 +84,30 @@ impl Grid<'_> {
         Span::styled(text::fit(shown, width, self.align(column)), style)
     }
 
-    fn sparkline(&self, trends: &Trends, row: Option<usize>, width: usize) -> Vec<Span<'static>> {
+    /// `▲ 5 Dec`, and how many more unusual periods there are.
+    pub(super) fn marks(&self, trends: &Trends, row: Option<usize>) -> Span<'static> {
+        let points = trends.points(&self.listed.answer.table, row, self.metric);
+        let Some((place, mark)) = Point::most_unusual(&points).and_then(|n| Some((n, points[n].mark()?))) else {
+            return Span::default();
+        };
+        let more = match points.iter().filter_map(Point::mark).count() - 1 {
+            0 => String::new(),
+            more => format!(" +{more}"),
+        };
+        Span::styled(
+            format!("{} {}{more}", mark.symbol(), period_label(trends.grain, trends.periods[place])),
+            self.theme.warning,
+        )
+    }
+
+    /// Unless a column beside it has the marks, they stand in the place of their bars.
+    fn sparkline(&self, trends: &Trends, row: Option<usize>, width: usize, has_marks: bool) -> Vec<Span<'static>> {
         let marks = sparkline::marks(&trends.points(&self.listed.answer.table, row, self.metric), width, Height::Apart);
         let padding = Span::raw(" ".repeat(width - marks.len()));
         let span = |(symbol, point): sparkline::Mark| {
-            let style = if point.filled { DIM } else { self.theme.accent }.not_bold();
+            let usual = if point.filled { DIM } else { self.theme.accent };
+            let style = if point.mark().is_some() { self.theme.warning } else { usual }.not_bold();
+            let symbol = point.mark().filter(|_| !has_marks && point.value != 0.0).map_or(symbol, Mark::symbol);
             Span::styled(symbol.to_string(), if point.provisional { style.patch(UNDERLINED) } else { style })
         };
         marks.into_iter().map(span).chain([padding]).collect()
