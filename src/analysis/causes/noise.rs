@@ -13,6 +13,8 @@ use super::{
 const LEAST_WOBBLE: f64 = 0.02;
 /// The fewest cells that a spread is estimated from, if there are that many.
 const FEWEST_CELLS: usize = 16;
+/// The fewest cells with only one period that are searched by themselves.
+const FEWEST_SPARSE: usize = 1000;
 /// A squared miss counts as no more than this many usual ones, so that further causes do not pass for noise.
 const CLIP: f64 = 2.25;
 /// What is left of the mean of squared normal misses after that.
@@ -121,4 +123,20 @@ impl Noise {
         let smallest = cells.iter().map(|&cell| size(cell)).filter(|&size| size > 0.0).reduce(f64::min).unwrap_or(1.0);
         cells.iter().map(|&cell| cell * self.variance(size(cell).max(smallest)).recip()).collect()
     }
+}
+
+/// In a sparse cube most cells have only one period, and [`Noise::weigh`] makes about one count of each, however much
+/// it holds. This weighs them by the root of that instead, and the other cells not at all. `None` if it is not sparse.
+pub fn weigh_sparse(cells: &[Pair]) -> Option<Vec<Pair>> {
+    let size = |cell: &Pair| cell.before.top + cell.after.top;
+    let is_alone = |cell: &Pair| (cell.before.top > 0.0) != (cell.after.top > 0.0);
+    let mut sizes: Vec<f64> = cells.iter().filter(|cell| is_alone(cell)).map(size).collect();
+    if sizes.len() < FEWEST_SPARSE || 2.0 * sizes.iter().sum::<f64>() < cells.iter().map(size).sum() {
+        return None;
+    }
+    let nearly_all = sizes.len() * 99 / 100;
+    let cap = *sizes.select_nth_unstable_by(nearly_all, f64::total_cmp).1;
+    // No cell counts for more than one, so none strays further than a plain count would.
+    let weight = |cell: &Pair| if is_alone(cell) { (size(cell) / cap).min(1.0).sqrt() / size(cell) } else { 0.0 };
+    Some(cells.iter().map(|cell| *cell * weight(cell)).collect())
 }

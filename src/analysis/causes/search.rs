@@ -14,7 +14,7 @@ const CONVINCING: f64 = 7.0;
 const COMPELLING: f64 = 15.0;
 const MOST_ROUNDS: usize = 5;
 const MOST_CAUSES: usize = 4;
-/// A cause has at least this share of the strongest one's score.
+/// Unless it is the largest, a cause has at least this share of the strongest one's score.
 const LEAST_SCORE: f64 = 0.1;
 /// It accounts for at least this share of the change, and of what the largest cause accounts for…
 const LEAST_PART: f64 = 0.1;
@@ -141,11 +141,14 @@ impl Movers {
         let weighed = weighed(cube, prices, &cells, lens);
         let promise = Field { cube, prices, lens, weighed: &weighed, open: &rest }.evidence_by_dimension();
         let has_moved = lens != Lens::Mix && noise::has_moved(lens.counts(sum_of(&weighed, &rest)));
+        let sparse = matches!(lens, Lens::Volume { .. }).then(|| noise::weigh_sparse(&cells)).flatten();
         let mut found = Vec::new();
-        while found.len() < MOST_ROUNDS
-            && let Some(candidate) = (Field { cube, prices, lens, weighed: &weighed, open: &rest }).best()
-            && candidate.score > if has_moved || !found.is_empty() { CONVINCING } else { COMPELLING }
-        {
+        while found.len() < MOST_ROUNDS {
+            let best_above = |weighed: &[Pair], least: f64| {
+                Field { cube, prices, lens, weighed, open: &rest }.best().filter(|best| best.score > least)
+            };
+            let usual = best_above(&weighed, if has_moved || !found.is_empty() { CONVINCING } else { COMPELLING });
+            let Some(candidate) = usual.or_else(|| best_above(sparse.as_ref()?, COMPELLING)) else { break };
             let (cells, others) = rest.iter().partition(|&&cell| cube.holds(&candidate.segment, cell));
             found.push(Mover { candidate, cells });
             rest = others;
@@ -241,7 +244,8 @@ fn causes(cube: &Cube, mut suspects: Vec<Suspect>, change: f64) -> Vec<Finding> 
     suspects.retain(|suspect| suspect.excess.abs() > least_part(suspect) * largest);
     let scores = suspects.iter().filter(|suspect| suspect.kind != Kind::Mix).map(|suspect| suspect.candidate.score);
     let strongest = scores.fold(0.0, f64::max);
-    suspects.retain(|suspect| suspect.kind == Kind::Mix || suspect.candidate.score > LEAST_SCORE * strongest);
+    let is_needed = |suspect: &Suspect| suspect.kind == Kind::Mix || suspect.excess.abs() == largest;
+    suspects.retain(|suspect| is_needed(suspect) || suspect.candidate.score > LEAST_SCORE * strongest);
     suspects.sort_by(|a, b| pulls_against(a).cmp(&pulls_against(b)).then(b.excess.abs().total_cmp(&a.excess.abs())));
     suspects.truncate(MOST_CAUSES);
 

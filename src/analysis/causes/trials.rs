@@ -189,6 +189,20 @@ fn among_few_cells_a_cause_is_not_taken_for_noise() {
 }
 
 #[test]
+fn larger_amounts_are_found_where_no_cell_has_both_periods() {
+    let (mut cube, _) = lattice(&[4, 20, 100]);
+    let (rng, dearer) = (&mut Rng::with_seed(1), Segment(vec![Value { dimension: 0, code: 2 }]));
+    for cell in 0..8000 {
+        let order = Amount { top: rng.u32(10..200).into(), base: 0.0 };
+        let after = order * if cube.holds(&dearer, cell) { 4.0 } else { 1.0 };
+        let none = Pair::default();
+        cube.cells.push(if rng.bool() { Pair { before: order, ..none } } else { Pair { after, ..none } });
+    }
+    let causes = Search::Sum { stretch: 1.0 }.run(&cube).causes;
+    assert_eq!(causes.into_iter().map(|cause| cause.segment).collect::<Vec<_>>(), [dearer]);
+}
+
+#[test]
 #[ignore = "a measurement, which takes minutes"]
 fn rates_of_causes() {
     const TRIALS: u64 = 100;
