@@ -48,6 +48,10 @@ impl App {
 
     /// Asks the same selection another query.
     pub(super) fn ask_query(&mut self, query: Query) {
+        if let Some(watch) = self.watch.as_mut().filter(|_| query.range != self.scene.session.query().range) {
+            watch.range = query.range;
+            return self.load_watch(self.scene.tasks.freshness());
+        }
         self.ask(Question { query, ..self.scene.session.question().clone() });
     }
 
@@ -113,8 +117,9 @@ impl App {
 
     pub(super) fn step_range(&mut self, forwards: bool) {
         let session = &self.scene.session;
+        let watched = self.watch.as_ref().and_then(|pane| Some(pane.watch()?.range));
         let (Some(range), Some(today)) =
-            (session.days_of(session.query().range), session.days_of(Some(RangeSpec::TODAY)))
+            (watched.or(session.days_of(session.query().range)), session.days_of(Some(RangeSpec::TODAY)))
         else {
             return;
         };

@@ -98,16 +98,14 @@ impl App {
     }
 
     pub(super) fn load_watch(&mut self, freshness: Freshness) {
-        let Some(selection) = self.watch.as_ref().map(WatchPane::selection).cloned() else { return };
+        let Some(pane) = &self.watch else { return };
+        let (selection, query) = (pane.selection().clone(), Query { range: pane.range, ..Query::default() });
         let engine = self.scene.session.engine().clone();
         self.left_watch = None;
         self.scene.tasks.start(Slot::Watch, |job, post| async move {
             let glimpse = |watch| post.send(Reply::Watched(Ok(Arc::new(watch))));
             Reply::Watched(
-                engine
-                    .watch(&selection, &Query::default(), &job.with_freshness(freshness), glimpse)
-                    .await
-                    .map(Arc::new),
+                engine.watch(&selection, &query, &job.with_freshness(freshness), glimpse).await.map(Arc::new),
             )
         });
     }

@@ -18,6 +18,7 @@ use super::{
 use crate::{
     engine::{Alert, Selection, Watch},
     error::Result,
+    model::RangeSpec,
 };
 
 pub enum Wish {
@@ -29,6 +30,8 @@ pub enum Wish {
 
 pub struct WatchPane {
     selection: Selection,
+    /// The days that are watched, unless they are the last seven.
+    pub range: Option<RangeSpec>,
     /// `None` until the first unusual day has been found, or all targets have replied.
     outcome: Option<Result<Arc<Watch>>>,
     cursor: usize,
@@ -39,7 +42,7 @@ pub struct WatchPane {
 
 impl WatchPane {
     pub fn new(selection: Selection) -> Self {
-        Self { selection, outcome: None, cursor: 0, top: 0, rows: Rect::default() }
+        Self { selection, range: None, outcome: None, cursor: 0, top: 0, rows: Rect::default() }
     }
 
     pub fn hints(&self) -> Vec<Hint> {
