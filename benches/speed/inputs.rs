@@ -43,6 +43,27 @@ pub fn table(path: &Path, pages: usize) -> u64 {
     })
 }
 
+/// Two days by six dimensions. On the second, two segments change: one is two dimensions deep, and one three.
+pub fn segments(path: &Path, rows: u64) -> u64 {
+    write(path, |out, random| {
+        writeln!(out, "date,source,country,device,browser,page,campaign,sessions")?;
+        for row in 0..rows {
+            let is_later = row >= rows / 2;
+            let skewed = |values: f64| (random.f64().powi(3) * values) as u32;
+            let [source, country, device, browser, page, campaign] =
+                [200.0, 150.0, 3.0, 12.0, 2000.0, 60.0].map(skewed);
+            let factor = match (source, country, device, browser) {
+                (0, _, _, 1) if is_later => 5,
+                (_, 0, 0, 0) if is_later => 0,
+                _ => 1,
+            };
+            let (date, sessions) = (day(is_later.into()), factor * random.u32(1..20));
+            writeln!(out, "{date},s{source},c{country},d{device},b{browser},/p{page},n{campaign},{sessions}")?;
+        }
+        Ok(())
+    })
+}
+
 /// A BigQuery export over two years, with five events to a session and two sessions to a user.
 pub fn export(path: &Path, events: u32) -> u64 {
     write(path, |out, random| {

@@ -152,6 +152,14 @@ impl Bench {
         }
     }
 
+    fn explain(&self) {
+        for rows in [100_000, 1_000_000] {
+            inputs::segments(&self.path("in.csv"), rows);
+            let cost = best_of(3, || self.gander("explain --file in.csv -m sessions"));
+            row(format_args!("explaining a change in a CSV of {},000 rows by six dimensions", rows / 1000), cost, "");
+        }
+    }
+
     /// From starting a program until `text` is on its screen.
     fn start(command: &Command, text: &str) -> Duration {
         let started = Instant::now();
@@ -279,6 +287,7 @@ fn main() {
     let all = [
         ("export", Bench::export as fn(&Bench)),
         ("open", Bench::open),
+        ("explain", Bench::explain),
         ("screen", Bench::screen),
         ("demo", Bench::demo),
         ("import", Bench::import),
