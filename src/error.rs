@@ -130,7 +130,8 @@ pub struct Faults {
 }
 
 impl Faults {
-    const MOST: usize = 10;
+    /// How many are listed.
+    pub const MOST: usize = 10;
 
     pub fn push(&mut self, fault: impl fmt::Display) {
         self.count += 1;
@@ -139,13 +140,13 @@ impl Faults {
         }
     }
 
-    pub fn count(&self) -> usize {
-        self.count
+    /// Counts faults that come after those that are listed.
+    pub fn count_unlisted(&mut self, more: usize) {
+        self.count += more;
     }
 
-    /// Whether further faults would go unlisted.
-    pub fn is_full(&self) -> bool {
-        self.count >= Self::MOST
+    pub fn count(&self) -> usize {
+        self.count
     }
 
     pub fn listed(&self) -> &[String] {

@@ -61,6 +61,11 @@ pub fn create_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).map_err(|error| Error::unwritable(path, &error))
 }
 
+/// Has the names in a folder reach the disk, where the system can do that.
+pub fn sync_folder(path: &Path) {
+    let _ = File::open(path).and_then(|folder| folder.sync_all());
+}
+
 /// Deletes a folder of gander's own, if it is there.
 pub fn remove_folder(path: &Path) -> Result<()> {
     fs::remove_dir_all(path).or_else(|error| if path.exists() { Err(Error::unwritable(path, &error)) } else { Ok(()) })

@@ -1,8 +1,8 @@
-//! What the local store and the cost ledger share: opening a versioned SQLite file.
+//! Opening a versioned SQLite file.
 
 use std::{path::Path, time::Duration};
 
-use rusqlite::{Connection, ErrorCode, TransactionBehavior};
+use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 use crate::error::{Error, Result};
 
@@ -42,4 +42,20 @@ pub fn open(path: &Path, version: u32, schema: &str) -> Result<Connection> {
     };
     let (connection, found) = prepare().map_err(|error| Error::from(error).within(path.display()))?;
     if found > version { Err(Error::too_new(path, found, version)) } else { Ok(connection) }
+}
+
+/// Like [`open`], but `None` if there is no database, or one that was never given a schema.
+pub fn open_existing(path: &Path, version: u32) -> Result<Option<Connection>> {
+    let prepare = || -> rusqlite::Result<(Connection, u32)> {
+        let connection = Connection::open_with_flags(path, OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE)?;
+        connection.busy_timeout(Duration::from_secs(30))?;
+        let found = connection.query_row("PRAGMA user_version", [], |row| row.get(0))?;
+        Ok((connection, found))
+    };
+    match prepare() {
+        Ok((_, found)) if found > version => Err(Error::too_new(path, found, version)),
+        Ok((connection, found)) => Ok((found > 0).then_some(connection)),
+        Err(_) if !path.exists() => Ok(None),
+        Err(error) => Err(Error::from(error).within(path.display())),
+    }
 }
