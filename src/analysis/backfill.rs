@@ -105,7 +105,7 @@ impl<'a> Calendar<'a> {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let times: Vec<_> = self.companions.iter().map(|companion| companion.0).collect();
-                let search = Search { grain: self.grain, companions: &times, waived: new.key() };
+                let search = Search { grain: self.grain, companions: &times, waived: new.key(), avoids_gaps: false };
                 let openings = self.evidence.openings(self.evidence.elapsed(), &search)?;
                 new.insert(openings)
             }
@@ -136,7 +136,10 @@ fn append(table: &mut Table, gaps: &[(u32, u32)], periods: &[NaiveDateTime], evi
     }
     for column in &mut table.metrics {
         let proven = evidence.proven(Some(&column.name));
-        let is_proven = |at| proven.is_some_and(|proven| proven.intersect(Span::period(grain, at)).is_some());
+        let is_proven = |at| {
+            let part = proven.and_then(|proven| proven.intersect(Span::period(grain, at)));
+            part.is_some_and(|part| evidence.known_days(part) > 0)
+        };
         let by_slot: Vec<f64> = periods.iter().map(|&at| column.absent(is_proven(at))).collect();
         column.values.extend(gaps.iter().map(|&(_, slot)| by_slot[slot as usize]));
     }

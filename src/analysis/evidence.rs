@@ -25,6 +25,8 @@ pub struct Evidence {
     /// The end of the range, or of what has happened of it.
     until: NaiveDateTime,
     held: Option<DateRange>,
+    /// Days within those that are held, of which nothing is known.
+    gaps: Vec<DateRange>,
     /// The moment from which nothing has arrived yet.
     unprocessed: Option<NaiveDateTime>,
     skipped: Vec<NaiveDateTime>,
@@ -41,6 +43,7 @@ pub(super) struct Search<'a> {
     pub companions: &'a [TimeField],
     /// For each term of the filter, whether it is taken to hold if it is not about time.
     pub waived: &'a [bool],
+    pub avoids_gaps: bool,
 }
 
 /// How one term of the filter is judged for a moment.
@@ -60,6 +63,7 @@ impl Evidence {
             withheld: false,
             until: range.until().min(now + TimeDelta::seconds(1)),
             held: Some(range),
+            gaps: Vec::new(),
             unprocessed: None,
             skipped: Vec::new(),
             coverages: Vec::new(),
@@ -75,6 +79,7 @@ impl Evidence {
             Notice::CutShort { .. } | Notice::Incomplete(_) => self.hidden_by = Some("some rows are not here"),
             Notice::Thresholded | Notice::OtherRow | Notice::Truncated(_) => self.withheld = true,
             Notice::Holds(days) => self.held = self.held.zip(*days).and_then(|(held, days)| held.intersect(days)),
+            Notice::Gaps(gaps) => self.gaps.extend(gaps),
             Notice::Created(day) => {
                 self.held = self.held.and_then(|held| held.intersect(DateRange { start: *day, ..held }));
             }
@@ -111,9 +116,15 @@ impl Evidence {
         days.span().intersect(Span { until: arrived, ..self.elapsed() })
     }
 
+    /// How many of the days of `span` are in no gap.
+    pub(super) fn known_days(&self, span: Span) -> i64 {
+        let days = span.days();
+        days.length() - self.gaps.iter().filter_map(|gap| gap.intersect(days)).map(DateRange::length).sum::<i64>()
+    }
+
     /// Whether `metric` is zero over the whole range if the reply has no row at all.
     pub fn proves_any(&self, metric: &str) -> bool {
-        self.proven(Some(metric)).is_some()
+        self.proven(Some(metric)).is_some_and(|proven| self.known_days(proven) > 0)
     }
 
     /// For each term of the filter, whether no term about time stands in one condition with it. It then holds for
@@ -149,7 +160,8 @@ impl Evidence {
                 Verdict::ByTime(time, test) => test.passes_text(&time.compact(at, origin)),
             };
             let is_skipped = needs_hours && self.skipped.contains(&at);
-            if is_skipped || !verdicts.holds(&passes) {
+            let is_unknown = search.avoids_gaps && self.gaps.iter().any(|gap| gap.contains(at.date()));
+            if is_skipped || is_unknown || !verdicts.holds(&passes) {
                 continue;
             }
             let key = search.companions.iter().map(|time| time.comparable(&time.label(at, origin))).collect();
@@ -181,6 +193,7 @@ impl Evidence {
             grain: axis.unwrap_or(Grain::Year),
             companions: &fields[usize::from(axis.is_some())..],
             waived: &self.apart_from_time(),
+            avoids_gaps: true,
         };
         for (key, periods) in self.openings(proven, &search)? {
             for at in periods {
@@ -205,7 +218,7 @@ impl Evidence {
         let partial = |start: NaiveDateTime| {
             let period = Span::period(grain, start);
             let part = period.intersect(known)?;
-            let days = part.days().length();
+            let days = Some(self.known_days(part)).filter(|&days| days > 0)?;
             if days < PartialPeriod::whole_days(grain, start) {
                 return Some(PartialPeriod { grain, start, days: Some(days) });
             }

@@ -25,6 +25,7 @@ pub use baseline::{Baseline, Comparison};
 pub use compare::{interleave, recompute_totals};
 pub use derive::Derived;
 pub use evidence::Evidence;
+pub use groups::Groups;
 pub use join::{gain_rows, outer_join};
 pub use order::{order, ordering};
 pub use pairing::Pairing;

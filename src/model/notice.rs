@@ -66,6 +66,8 @@ pub enum Notice {
     },
     /// The query asked for only the largest series, and this says which were kept.
     Top(String),
+    /// The source has days before these and after them, but no file covered them.
+    Gaps(Vec<DateRange>),
 }
 
 /// Some metrics are known for fewer days than the rest.
@@ -103,7 +105,7 @@ impl Notice {
             Self::Restricted(_) => "restricted",
             Self::CutShort { .. } | Self::Top(_) => "limited",
             Self::Incomplete(_) | Self::Lacking(_) => "incomplete",
-            Self::Holds(_) | Self::Created(_) | Self::Unprocessed(_) | Self::Covers(_) => "missing",
+            Self::Holds(_) | Self::Gaps(_) | Self::Created(_) | Self::Unprocessed(_) | Self::Covers(_) => "missing",
             Self::ToCome(_) => "future",
             Self::Provisional(_) => "provisional",
             Self::Partial(_) => "partial",
@@ -184,6 +186,10 @@ impl fmt::Display for Notice {
             Self::Incomplete(reason) => f.write_str(reason),
             Self::Holds(Some(days)) => write!(f, "There is data for {days} only; other days are missing, not zero"),
             Self::Holds(None) => write!(f, "Nothing has been imported into this property yet"),
+            Self::Gaps(gaps) => {
+                let gaps: Vec<_> = gaps.iter().map(ToString::to_string).collect();
+                write!(f, "No imported file covers {}; those days are missing, not zero", some_of(&gaps, MOST_LISTED))
+            }
             Self::Provisional(day) => write!(f, "Days from {day} on are provisional and may still change"),
             Self::Cached { at, .. } => write!(f, "cached {}", age(*at)),
             Self::Quota(quota) => quota.fmt(f),
