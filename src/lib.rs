@@ -11,6 +11,7 @@ mod cost;
 mod demo;
 mod engine;
 mod error;
+mod events;
 mod export;
 mod model;
 mod remote;

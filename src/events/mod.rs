@@ -1,0 +1,36 @@
+//! What a raw event is, and how events are counted. Nothing here knows where they are kept.
+//!
+//! An exported event (`export`) or a line of a hit log (`hit_log`) is read into a [`Hit`]. A user's hits make
+//! `sessions`, each with its `traffic` and `channel`. The [`Counter`] then says, for each profile, what every hit
+//! counts for: a [`Counted`]. Last, `fields` defines each dimension and metric in terms of those two.
+
+mod channel;
+mod counted;
+mod counter;
+mod definition;
+pub mod export;
+mod fields;
+mod goal;
+mod hit;
+pub mod hit_log;
+mod role;
+mod rules;
+mod scopes;
+mod seen;
+mod sessions;
+mod settings;
+mod slots;
+mod traffic;
+mod visit;
+
+pub use self::{
+    counted::{Context, Fact},
+    counter::{Counter, Row},
+    definition::{Condition, Label, Measure, Over, Quantity},
+    fields::Fields,
+    hit::{Hit, Item, ItemNumber, ItemText, List, Number, Pair, Text, day_number, day_of, or_not_set},
+    rules::Rules,
+    seen::Seen,
+    settings::{Identity, Settings},
+    slots::Slots,
+};
