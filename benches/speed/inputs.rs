@@ -3,6 +3,7 @@
 use std::{
     fs::File,
     io::{self, BufWriter, Write},
+    ops::Range,
     path::Path,
 };
 
@@ -66,9 +67,18 @@ pub fn segments(path: &Path, rows: u64) -> u64 {
 
 /// A BigQuery export over two years, with five events to a session and two sessions to a user.
 pub fn export(path: &Path, events: u32) -> u64 {
+    export_part(path, events / 5, 0..events / 5)
+}
+
+/// The day that follows such an export. Some of its users have been there before.
+pub fn next_day(path: &Path, events: u32) -> u64 {
+    let sessions = events / 5;
+    export_part(path, sessions, sessions..sessions + sessions / 731)
+}
+
+fn export_part(path: &Path, sessions: u32, part: Range<u32>) -> u64 {
     write(path, |out, random| {
-        let sessions = events / 5;
-        for session in 0..sessions {
+        for session in part {
             let start = 1_704_067_200 + u64::from(session) * 731 * 86_400 / u64::from(sessions);
             let (user, campaign) =
                 (Rng::with_seed((session / 2).saturating_sub(random.u32(..50)).into()).u32(..), random.u8(..20));

@@ -246,6 +246,15 @@ impl Bench {
             });
             row(format_args!("28 days of those 10 million, `{query}`"), millis(cost.time), "");
         }
+        for query in ["-d date,pagePath -m pageviews,totalUsers", "-d pagePath -m pageviews,totalUsers"] {
+            let line = format!("--source local query site10 {query} --range 2024-01-01..2025-12-31");
+            row(format_args!("all two years of them, `{query}`"), best_of(3, || self.gander(&line)), "");
+        }
+        let files = fs::read_dir(self.path("home/data/local/site10/events")).unwrap();
+        let stored: u64 = files.map(|file| file.unwrap().metadata().unwrap().len()).sum();
+        row("their store", format_args!("{} bytes for each event", stored / 10_000_000), "");
+        inputs::next_day(&self.path("events.json"), 10_000_000);
+        row("adding a day to it", measure(self.gander("import events.json --into site10")), "");
     }
 
     fn feed(&self) {

@@ -1,20 +1,24 @@
 //! `gander import` and `gander settings`.
 
-use std::path::PathBuf;
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use clap::Args;
 
 use super::{context::Context, output::print};
 use crate::{
     error::{Error, Result},
-    source::local::{Local, Settings},
+    events::Rules,
+    source::local::{self, Local, Offered},
     system::text::{count, grouped},
     tabular::Input,
 };
 
 #[derive(Debug, Args)]
 pub struct Import {
-    /// GA4 BigQuery exports (JSON lines or an array) or hit logs, plain or gzipped; - for standard input
+    /// GA4 BigQuery exports (Parquet, JSON or flat CSV), hit logs, or folders of them; - for standard input
     #[arg(required = true)]
     files: Vec<PathBuf>,
     /// The local property, which is made if it is new
@@ -33,10 +37,14 @@ impl Import {
         let local = Local::of(&cx.setup);
         let (id, mut property, exists) = local.locate(&self.into)?;
         if let Some(path) = &self.settings {
-            property.settings = Settings::read(path, exists)?;
+            property.settings = Rules::read(path, exists)?.settings;
         }
-        let inputs = self.files.iter().map(|path| Input::open(path)).collect::<Result<_>>()?;
-        let done = local.import(&id, &property, inputs, self.skip_bad, &cx.job)?;
+        let mut import = local::Import { skip_bad: self.skip_bad, ..local::Import::default() };
+        self.files.iter().try_for_each(|path| gather(path, 0, &mut import.files))?;
+        let done = local.import(&id, &property, import, &cx.job)?;
+        for what in &done.passed_over {
+            cx.console.say(format_args!("note: {what}, so it is left out"));
+        }
         if done.skipped.count() > 0 {
             cx.console.say(format_args!(
                 "Skipped {}:\n  {}",
@@ -63,6 +71,24 @@ impl Import {
     }
 }
 
+/// Adds the file at `path`, or all that a folder and its folders hold but hidden files, in order of their names.
+fn gather(path: &Path, depth: usize, files: &mut Vec<Offered>) -> Result<()> {
+    const DEEPEST: usize = 8;
+    if !path.is_dir() {
+        files.push(Offered { input: Input::open(path)?, is_incidental: depth > 0 });
+        return Ok(());
+    }
+    let entries = fs::read_dir(path).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let mut entries = entries.map_err(|error| Error::unreadable(path, &error))?;
+    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    entries.sort_by_key(fs::DirEntry::file_name);
+    if depth == DEEPEST || (depth == 0 && entries.is_empty()) {
+        let fault = if depth == 0 { "is an empty folder".into() } else { format!("is {DEEPEST} folders deep") };
+        return Err(Error::input(format!("{} {fault}", path.display())).advise("Name the folder that has the files."));
+    }
+    entries.iter().try_for_each(|entry| gather(&entry.path(), depth + 1, files))
+}
+
 #[derive(Debug, Args)]
 pub struct Configure {
     /// The local property
@@ -79,7 +105,7 @@ impl Configure {
         let (id, mut property, exists) = local.locate(&self.property)?;
         match &self.apply {
             Some(path) => {
-                property.settings = Settings::read(path, exists)?;
+                property.settings = Rules::read(path, exists)?.settings;
                 local.apply(&id, &property, &cx.job)?;
                 cx.console.say(format_args!(
                     "{} `{}`.",

@@ -16,6 +16,7 @@ use crate::{
 
 /// The most that is read into memory whole, packed or unpacked.
 pub const MOST_BYTES: u64 = 2 << 30;
+const BUFFER_BYTES: usize = 1 << 18;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 const STANDARD_INPUT: &str = "-";
 
@@ -60,12 +61,18 @@ impl Input {
         self.size
     }
 
+    /// Its path, if it is a file that can be read at any place.
+    pub fn file(&self) -> Option<&Path> {
+        match &self.origin {
+            Origin::Path(path) if path.is_file() && path != Path::new(STANDARD_INPUT) => Some(path),
+            _ => None,
+        }
+    }
+
     /// The same input, such that it can be read more than once. What comes through a pipe is kept in memory.
     pub fn rereadable(self) -> Result<Self> {
         match &self.origin {
-            Origin::Path(path) if !path.is_file() || path == Path::new(STANDARD_INPUT) => {
-                Ok(Self::in_memory(&self.name, self.bytes(MOST_BYTES)?))
-            }
+            Origin::Path(_) if self.file().is_none() => Ok(Self::in_memory(&self.name, self.bytes(MOST_BYTES)?)),
             _ => Ok(self),
         }
     }
@@ -89,14 +96,14 @@ impl Input {
 }
 
 /// A stream of bytes.
-pub type Stream<'a> = BufReader<Box<dyn Read + 'a>>;
+pub type Stream<'a> = BufReader<Box<dyn Read + Send + 'a>>;
 
-fn buffered<'a>(input: impl Read + 'a) -> Stream<'a> {
-    BufReader::with_capacity(1 << 18, Box::new(input))
+fn buffered<'a>(input: impl Read + Send + 'a) -> Stream<'a> {
+    BufReader::with_capacity(BUFFER_BYTES, Box::new(input))
 }
 
 /// `stored` unpacked, and in UTF-8 if it was in a wide encoding.
-pub fn as_text<'a>(stored: impl Read + 'a) -> io::Result<Stream<'a>> {
+pub fn as_text<'a>(stored: impl Read + Send + 'a) -> io::Result<Stream<'a>> {
     let mut stream = buffered(stored);
     if stream.fill_buf()?.starts_with(&GZIP_MAGIC) {
         stream = buffered(MultiGzDecoder::new(stream));
@@ -104,7 +111,10 @@ pub fn as_text<'a>(stored: impl Read + 'a) -> io::Result<Stream<'a>> {
     if let Some((encoding, _)) = decode::marked(stream.fill_buf()?) {
         stream = buffered(decode::Transcoder::new(stream, encoding));
     }
-    Ok(stream)
+    // A pipe may give a few bytes at a time, and the kind of a file is told from what is in the buffer at first.
+    let mut start = Vec::new();
+    stream.by_ref().take(BUFFER_BYTES as u64).read_to_end(&mut start)?;
+    Ok(buffered(io::Cursor::new(start).chain(stream)))
 }
 
 /// `stored` unpacked, if it was packed.

@@ -1,6 +1,6 @@
 //! Importing hits, and what the store makes of them.
 
-use std::{io::Write, time::Duration};
+use std::{io::Write, process::Stdio, time::Duration};
 
 use serde_json::{Value, json};
 
@@ -194,11 +194,10 @@ fn a_bad_line_stores_nothing_unless_it_is_skipped() {
 fn an_import_can_be_read_past_and_killed() {
     let gander = store();
     import(&gander, log(&HITS));
-    let lines: Vec<String> = (0..150_000).map(|n| format!("05T10:00 u{n} /")).collect();
+    let lines: Vec<String> = (0..60_000).map(|n| format!("05T10:00 u{n} /")).collect();
     gander.write("big.log", log(&lines.iter().map(String::as_str).collect::<Vec<_>>()));
     let mut importing = gander.command("import big.log --into shop").spawn().unwrap();
-    // The log grows once uncommitted pages no longer fit in memory.
-    while gander.path("home/data/local/shop.sqlite-wal").metadata().map_or(0, |log| log.len()) < 1 << 20 {
+    while !gander.path("home/data/local/shop/draft").exists() {
         assert!(importing.try_wait().unwrap().is_none(), "the import ended before it could be killed");
         std::thread::sleep(Duration::from_millis(5));
     }
@@ -206,16 +205,45 @@ fn an_import_can_be_read_past_and_killed() {
     importing.kill().unwrap();
     assert!(!importing.wait().unwrap().success());
     assert_eq!(ask(&gander, "shop -m eventCount"), "11");
+    import(&gander, log(&["04T10:00 dan /"]));
+    assert_eq!(ask(&gander, "shop -m eventCount"), "12");
+    assert!(!gander.path("home/data/local/shop/draft").exists());
+}
+
+#[test]
+fn importers_take_turns_while_a_reader_sees_whole_imports() {
+    let gander = store();
+    import(&gander, log(&["01T10:00 ann /"]));
+    let start = |n: usize| {
+        let lines: Vec<String> = (0..1000).map(|user| format!("0{n}T11:00 u{user} /")).collect();
+        gander.write(&format!("{n}.log"), log(&lines.iter().map(String::as_str).collect::<Vec<_>>()));
+        gander.command(&format!("import {n}.log --into shop")).stderr(Stdio::null()).spawn().unwrap()
+    };
+    let mut importers: Vec<_> = (1..=4).map(start).collect();
+    while importers.iter_mut().any(|importer| importer.try_wait().unwrap().is_none()) {
+        assert_eq!(ask(&gander, "shop -m eventCount").parse::<u32>().unwrap() % 1000, 1);
+    }
+    assert_eq!(ask(&gander, "shop -m eventCount,totalUsers"), "4001,1001");
+    assert_eq!(std::fs::read_dir(gander.path("home/data/local/shop/events")).unwrap().count(), 1);
 }
 
 #[test]
 fn a_newer_store_is_refused_untouched() {
+    let (gander, path) = (store(), "home/data/local/shop/property.json");
+    let newer = gander.read(path).replace(r#""version":2"#, r#""version":3"#);
+    gander.write(path, &newer);
+    gander.says("query shop -m sessions", 2, &["format version 3", "Upgrade"]);
+    gander.says("settings shop --apply settings.toml", 2, &["format version 3"]);
+    assert_eq!(gander.read(path), newer);
+}
+
+#[test]
+fn a_damaged_file_is_named() {
     let gander = store();
-    let path = gander.path("home/data/local/shop.sqlite");
-    rusqlite::Connection::open(&path).unwrap().execute_batch("PRAGMA user_version = 2").unwrap();
-    let before = std::fs::read(&path).unwrap();
-    gander.says("query shop -m sessions", 2, &["format version 2", "Upgrade"]);
-    assert_eq!(std::fs::read(&path).unwrap(), before);
+    import(&gander, log(&HITS));
+    let file = std::fs::read_dir(gander.path("home/data/local/shop/events")).unwrap().next().unwrap().unwrap();
+    std::fs::write(file.path(), "PAR1").unwrap();
+    gander.says("query shop -m sessions --range 2025-03", 1, &[".parquet is damaged", "backup"]);
 }
 
 #[test]

@@ -108,7 +108,7 @@ fn conversion_rate_by_week_on_mobile_and_desktop_this_quarter() {
     let (mut task, gander) = Task::on_demo(30);
     task.press("Rconversionr\rddev\rtqt\rT").sees("(?s)1 Oct – 15 Dec.*week.*tablet.*Only partial");
     task.press("/tab\r-").sees("(?s)!= tablet.*2 series");
-    let asked = "query acme.example -m conversionRate -d device -f 'device != tablet' --range qtd";
+    let asked = "query acme.example -m goalConversionRateAll -d device -f 'device != tablet' --range qtd";
     assert_eq!(rows(&task.table(&gander)), rows(&gander.ok(asked)));
 }
 

@@ -11,7 +11,7 @@ const LAYERS: [&[&str]; 11] = [
     &["error"],
     &["system"],
     &["model", "config", "auth"],
-    &["analysis", "tabular", "remote"],
+    &["analysis", "tabular", "remote", "events"],
     &["source", "cost", "export", "report"],
     &["demo"],
     &["engine"],
@@ -44,9 +44,7 @@ fn no_import_points_upward() {
 
 #[test]
 fn no_files_import_each_other() {
-    let mut circles = graph().circles();
-    // The local store's files still do, among themselves.
-    circles.retain(|circle| !circle.split(" -> ").all(|file| file.starts_with("source::local::")));
+    let circles = graph().circles();
     assert!(circles.is_empty(), "{circles:#?}");
 }
 

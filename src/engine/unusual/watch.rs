@@ -11,7 +11,7 @@ use crate::{
     analysis::unusual::History,
     engine::{door::Engine, each::Reply, fetch::Asker, query, targets::Selection, why},
     error::{Error, Kind, Result},
-    model::{Catalog, DateRange, Grain, Node, Notice, Period, Query, RangeSpec, Table},
+    model::{Catalog, DateRange, Field, Grain, Node, Notice, Period, Query, RangeSpec, Table},
     source::Timeline,
     system::{job::Job, text},
 };
@@ -91,7 +91,9 @@ fn bears_on_marks(notice: &Notice) -> bool {
 /// Sessions, revenue and each key event or goal.
 fn usual_metrics(catalog: &Catalog) -> Vec<String> {
     let is_goal = |id: &str| id.strip_prefix("goal").and_then(|rest| rest.strip_suffix("Completions")).is_some();
-    let goals = catalog.fields.iter().filter(|field| field.id.starts_with("keyEvents:") || is_goal(&field.id));
+    // A key event among the goals is one of them by another name.
+    let is_key_event = |field: &Field| field.id.starts_with("keyEvents:") && field.category != "Goal";
+    let goals = catalog.fields.iter().filter(|field| is_key_event(field) || is_goal(&field.id));
     let chief = ["sessions", "revenue"].into_iter().filter_map(|name| catalog.find(name));
     chief.chain(goals).map(|field| field.id.clone()).collect()
 }

@@ -1,20 +1,15 @@
-//! Raw hits that gander processes itself: one SQLite file for each property.
+//! Raw hits that gander counts itself: a folder of Parquet files for each property.
 
-mod bigquery;
-mod catalog;
-mod hit;
-mod hit_log;
+mod coverage;
+mod hierarchy;
 mod import;
-mod records;
-mod rows;
-mod sessions;
-mod settings;
-mod spool;
-mod sql;
+mod scan;
 mod store;
-mod traffic;
+#[cfg(test)]
+mod tests;
 
 use std::{
+    collections::BTreeSet,
     fs,
     path::PathBuf,
     sync::{
@@ -25,30 +20,41 @@ use std::{
 
 use async_trait::async_trait;
 
-use self::{catalog::Fields, store::Store};
-pub use self::{import::Imported, settings::Settings, store::Property};
+pub use self::{
+    hierarchy::{hierarchy, segments_of, target_among},
+    import::{Import, Imported, Offered},
+    store::Property,
+};
+use self::{
+    scan::Files,
+    store::{Clients, Manifest, Store},
+};
 use super::{Abilities, Listing, Registration, Setup, Source, below};
 use crate::{
     error::{Error, Result},
-    model::{Catalog, Coverage, DateRange, Filter, Level, MISSING, Node, Notice, Request, Segment, Table, Target},
+    events::{Fields, Settings},
+    model::{Catalog, DateRange, Filter, Level, Node, Request, Segment, Table, Target},
     system::{
         job::{Job, blocking},
         text::{self, same_name},
     },
-    tabular::Input,
 };
 
 const DEFAULT_ACCOUNT: &str = "Local";
+
+/// Some 40,000 rows: few enough to rewrite for a late hit, and enough that opening a file costs little beside reading it.
+const FILE_BYTES: usize = 24 << 20;
 
 const NAME: &str = "local";
 
 pub const REGISTRATION: Registration =
     Registration::new(NAME, "Hits stored by `gander import`", |setup| Ok(Arc::new(Local::of(setup))));
 
-/// A folder of properties. A property's id is the name of its file.
+/// A folder of properties. A property's id is the name of its own folder.
 #[derive(Clone, Debug)]
 pub struct Local {
     folder: PathBuf,
+    file_bytes: usize,
 }
 
 /// Raises its flag when the future that holds it is dropped, which stops the query that watches the flag.
@@ -62,7 +68,7 @@ impl Drop for Cancel {
 
 impl Local {
     pub fn new(folder: PathBuf) -> Self {
-        Self { folder }
+        Self { folder, file_bytes: FILE_BYTES }
     }
 
     /// The user's own store.
@@ -70,33 +76,21 @@ impl Local {
         Self::new(setup.home.data.join("local"))
     }
 
-    fn path(&self, id: &str) -> PathBuf {
-        self.folder.join(format!("{id}.sqlite"))
+    fn store(&self, id: &str) -> Store {
+        Store { folder: self.folder.join(id), file_bytes: self.file_bytes }
     }
 
     /// Every property, by id.
     fn properties(&self) -> Result<Vec<(String, Property)>> {
         let names = fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|file| file.file_name());
-        let mut ids: Vec<String> =
-            names.filter_map(|name| Some(name.to_str()?.strip_suffix(".sqlite")?.to_owned())).collect();
-        ids.sort();
-        ids.into_iter()
-            .filter_map(|id| {
-                Store::open(&self.path(&id))
-                    .and_then(|store| store.property())
-                    .transpose()
-                    .map(|found| Ok((id, found?)))
-            })
-            .collect()
+        let ids: BTreeSet<String> =
+            names.filter_map(|name| Some(name.to_str()?.trim_end_matches(".sqlite").to_owned())).collect();
+        let found = |id: String| Some(self.store(&id).property().transpose()?.map(|property| (id, property)));
+        ids.into_iter().filter_map(found).collect()
     }
 
-    fn open(&self, id: &str) -> Result<(Store, Property)> {
-        let gone = || Error::input(format!("there is no local property `{id}`")).advise("`gander import` makes one.");
-        let store = Store::open(&Some(self.path(id)).filter(|path| path.exists()).ok_or_else(gone)?)?;
-        // Everything that follows sees one state of the file, whatever an import does meanwhile.
-        store.db.execute_batch("BEGIN")?;
-        let property = store.property()?.ok_or_else(gone)?;
-        Ok((store, property))
+    fn manifest(&self, node: &Node, job: &Job) -> Result<Manifest> {
+        self.store(id_of(node)).manifest(job)?.ok_or_else(|| gone(node))
     }
 
     /// The id and the state of the property `[ACCOUNT/]PROPERTY`, and whether it exists yet.
@@ -132,39 +126,45 @@ impl Local {
     }
 
     /// Imports into the property `id`, which is created or changed to be `property`.
-    pub fn import(
-        &self,
-        id: &str,
-        property: &Property,
-        inputs: Vec<Input>,
-        skip_bad: bool,
-        job: &Job,
-    ) -> Result<Imported> {
-        import::import(&self.path(id), property, inputs, skip_bad, job)
+    pub fn import(&self, id: &str, property: &Property, import: Import, job: &Job) -> Result<Imported> {
+        import.run(&self.store(id), property, job)
     }
 
-    /// Saves a property's settings, and processes its hits again if they call for it.
+    /// Saves a property's settings, and counts its hits again if they call for it.
     pub fn apply(&self, id: &str, property: &Property, job: &Job) -> Result<()> {
-        Store::open(&self.path(id))?.update(property, std::iter::empty(), 0, job).map(drop)
+        self.store(id).update(property, Vec::new(), &Clients::default(), job).map(drop)
     }
 
-    /// The first to the last day that a property has hits for.
-    pub fn held(&self, id: &str) -> Result<Option<DateRange>> {
-        if self.path(id).exists() { Store::open(&self.path(id))?.held() } else { Ok(None) }
+    /// From the first to the last day that a property has been given.
+    pub fn held(&self, id: &str, job: &Job) -> Result<Option<DateRange>> {
+        Ok(self.store(id).manifest(job)?.and_then(|manifest| manifest.contents.held()))
     }
 
     fn nodes(&self) -> Result<Vec<Node>> {
         Ok(hierarchy(self.properties()?.iter().map(|(id, property)| (id.as_str(), property))))
     }
 
-    fn query(&self, node: &Node, request: &Request, cancelled: Arc<AtomicBool>) -> Result<Table> {
-        let id = node.id_at(Level::Property).unwrap_or("");
-        let (mut store, Property { settings, .. }) = self.open(id)?;
+    /// An import may delete a file that the query has yet to read. Then it starts again on what that has left.
+    fn query(&self, node: &Node, request: &Request, cancelled: &AtomicBool, job: &Job) -> Result<Table> {
+        let mut manifest = self.manifest(node, job)?;
+        loop {
+            let error = match self.answer(&manifest, node, request, cancelled) {
+                Ok(table) => return Ok(table),
+                Err(error) => error,
+            };
+            let earlier = std::mem::replace(&mut manifest, self.manifest(node, job)?);
+            if manifest.contents.generation == earlier.contents.generation {
+                return Err(error);
+            }
+        }
+    }
+
+    fn answer(&self, manifest: &Manifest, node: &Node, request: &Request, cancelled: &AtomicBool) -> Result<Table> {
+        let settings = &manifest.property.settings;
         let profile = settings.profile.iter().position(|profile| profile.name == node.name());
         let profile = profile
             .ok_or_else(|| Error::input(format!("the profile `{}` is gone", node.name())).advise("Choose another."))?;
-        let parameters = store.parameters()?;
-        let fields = Fields::new(&settings, &parameters);
+        let fields = Fields::new(settings, &manifest.contents.seen);
         let segment = request.segment.as_ref().map(|given| {
             Filter::bind_definition(
                 "segment",
@@ -172,72 +172,21 @@ impl Local {
                 &fields.catalog,
             )
         });
-        store.db.progress_handler(10_000, Some(move || cancelled.load(Ordering::Relaxed)))?;
-        let mut table = sql::run(
-            &store.db,
-            &fields,
-            profile,
-            request,
-            segment.transpose()?.as_ref().filter(|filter| !filter.is_empty()),
-        )?;
-        if !parameters.iter().any(|key| key == hit::ENGAGEMENT_KEY) {
-            blank_engagement(&mut table);
-        }
-        let held = store.held()?;
-        if held.is_none_or(|held| held.hull(request.range) != held) {
-            table.note(Notice::Holds(held));
-        }
-        if held.and_then(|held| held.intersect(request.range)).is_none() {
-            table.select(&[]);
-            table.metrics.iter_mut().for_each(|metric| metric.total = MISSING);
-        }
+        let segment = segment.transpose()?.filter(|filter| !filter.is_empty());
+
+        let files = Files { folder: self.store(id_of(node)).events(), manifest, profile, cancelled };
+        let mut table = scan::run(&files, &fields, request, segment.as_ref())?;
+        coverage::note(&mut table, request.range, manifest);
         Ok(table)
     }
 }
 
-/// Hit logs do not measure time in the foreground, and that is not the same as measuring none.
-fn blank_engagement(table: &mut Table) {
-    let Some(metric) = table.metrics.iter_mut().find(|metric| metric.name == "userEngagementDuration") else { return };
-    // The list of parameters has a limit, so it can lack one that was measured.
-    if metric.values.iter().any(|&seconds| seconds > 0.0) {
-        return;
-    }
-    metric.values.fill(MISSING);
-    metric.total = MISSING;
-    let metrics = vec![metric.name.clone()];
-    table.note(Notice::Covers(Coverage { what: "Engagement time".into(), metrics, days: None }));
+fn id_of(node: &Node) -> &str {
+    node.id_at(Level::Property).unwrap_or("")
 }
 
-/// Every node of these properties, with each account once.
-pub fn hierarchy<'a>(properties: impl Iterator<Item = (&'a str, &'a Property)>) -> Vec<Node> {
-    let mut nodes: Vec<Node> = Vec::new();
-    for node in properties.flat_map(|(id, property)| property.settings.nodes(&property.account, id, &property.name)) {
-        if node.level() != Some(Level::Account) || !nodes.contains(&node) {
-            nodes.push(node);
-        }
-    }
-    nodes
-}
-
-/// The profile that `node` stands for: itself, or a property's first.
-pub fn target_among(nodes: Vec<Node>, node: &Node) -> Result<Target> {
-    let profile = below(nodes, node, Level::Profile).nodes.into_iter().next();
-    Target::described_by(
-        profile.ok_or_else(|| {
-            Error::input(format!("{} is gone", node.trail())).advise("`gander ls` shows what there is.")
-        })?,
-    )
-}
-
-/// The built-in segments, and each of the properties' own once.
-pub fn segments_of<'a>(properties: impl Iterator<Item = &'a Property>) -> Vec<Segment> {
-    let mut segments = Settings::default().segments();
-    for segment in properties.flat_map(|property| property.settings.segments()) {
-        if !segments.contains(&segment) {
-            segments.push(segment);
-        }
-    }
-    segments
+fn gone(node: &Node) -> Error {
+    Error::input(format!("there is no local property `{}`", id_of(node))).advise("`gander import` makes one.")
 }
 
 #[async_trait]
@@ -255,19 +204,21 @@ impl Source for Local {
     }
 
     async fn target(&self, node: &Node, _: &Job) -> Result<Target> {
-        let id = node.id_at(Level::Property).unwrap_or("");
-        target_among(hierarchy([(id, &self.open(id)?.1)].into_iter()), node)
+        let property = self.store(id_of(node)).property()?.ok_or_else(|| gone(node))?;
+        target_among(hierarchy([(id_of(node), &property)].into_iter()), node)
     }
 
-    async fn catalog(&self, node: &Node, _: &Job) -> Result<Catalog> {
-        let (store, property) = self.open(node.id_at(Level::Property).unwrap_or(""))?;
-        Ok(Fields::new(&property.settings, &store.parameters()?).catalog)
+    async fn catalog(&self, node: &Node, job: &Job) -> Result<Catalog> {
+        let (this, node, job) = (self.clone(), node.clone(), job.clone());
+        let Manifest { property, contents } = blocking(move || this.manifest(&node, &job)).await?;
+        Ok(Fields::new(&property.settings, &contents.seen).catalog)
     }
 
-    async fn run(&self, target: &Target, request: &Request, _: &Job) -> Result<Table> {
+    async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table> {
         let cancel = Cancel(Arc::default());
-        let (this, node, request, cancelled) = (self.clone(), target.node.clone(), request.clone(), cancel.0.clone());
-        blocking(move || this.query(&node, &request, cancelled)).await
+        let (this, node, request, job) = (self.clone(), target.node.clone(), request.clone(), job.clone());
+        let cancelled = cancel.0.clone();
+        blocking(move || this.query(&node, &request, &cancelled, &job)).await
     }
 
     async fn segments(&self, _: &Job) -> Result<Vec<Segment>> {

@@ -1,11 +1,11 @@
-//! Cutting an input stream into records: lines, or the objects of a JSON array, plain or gzipped.
+//! Cutting an input stream into records: lines, or the objects of a JSON array.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead};
 
-use crate::tabular::{Stream, as_text};
+use crate::tabular::Stream;
 
 /// The largest real event is some tens of kilobytes.
-const LONGEST: usize = 4 << 20;
+pub const LONGEST: usize = 4 << 20;
 
 /// One line or one object.
 pub struct Record {
@@ -25,8 +25,7 @@ pub struct Records<'a> {
 }
 
 impl<'a> Records<'a> {
-    pub fn new(input: impl Read + 'a) -> io::Result<Self> {
-        let mut input = as_text(input)?;
+    pub fn new(mut input: Stream<'a>) -> io::Result<Self> {
         let start = input.fill_buf()?.trim_ascii_start();
         let first_line = start.split(|byte| b"\r\n".contains(byte)).next().unwrap_or(start);
         let braced = start.starts_with(b"[") || first_line.trim_ascii() == b"{";

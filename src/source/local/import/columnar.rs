@@ -1,0 +1,205 @@
+//! An export as Parquet. A column may have any type: one that was all null is often typed as a number.
+
+use std::{fs::File, io, path::PathBuf, sync::Arc};
+
+use bytes::Bytes;
+use parquet::{
+    column::{
+        page::PageReader,
+        reader::{ColumnReader, ColumnReaderImpl, get_column_reader},
+    },
+    data_type::DataType,
+    errors::{ParquetError, Result},
+    file::{
+        metadata::{ParquetMetaData, ParquetMetaDataReader},
+        reader::ChunkReader,
+        serialized_reader::SerializedPageReader,
+    },
+    schema::types::{ColumnDescPtr, ColumnDescriptor},
+};
+
+use super::{
+    headings::Heading,
+    spelling::{Meaning, Spelled},
+};
+use crate::events::export::{Exported, Place};
+
+const ROWS_AT_A_TIME: usize = 2048;
+/// What writers call the levels between a list and its records.
+const WRAPPERS: [&str; 6] = ["list", "element", "item", "array", "bag", "array_element"];
+
+/// Where the bytes are.
+pub enum Holder {
+    Path(PathBuf),
+    Memory(Bytes),
+}
+
+pub struct Export {
+    holder: Holder,
+    metadata: ParquetMetaData,
+    /// The columns that are read, by their place in the file.
+    headings: Vec<(usize, Heading)>,
+}
+
+impl Export {
+    /// `None` if it is a table of something else.
+    pub fn open(holder: Holder) -> Result<Option<Self>> {
+        let metadata = match &holder {
+            Holder::Path(path) => ParquetMetaDataReader::new().parse_and_finish(&File::open(path)?),
+            Holder::Memory(bytes) => ParquetMetaDataReader::new().parse_and_finish(bytes),
+        }?;
+        let headings = headings(metadata.file_metadata().schema_descr().columns())?;
+        let all: Vec<Heading> = headings.iter().map(|(_, heading)| heading.clone()).collect();
+        Ok(Heading::make_events(&all).then_some(Self { holder, metadata, headings }))
+    }
+
+    pub fn row_groups(&self) -> usize {
+        self.metadata.num_row_groups()
+    }
+
+    /// The events of one row group. Each has a file handle of its own, so they can be read side by side.
+    pub fn rows(&self, row_group: usize) -> Result<Rows> {
+        match &self.holder {
+            Holder::Path(path) => self.rows_from(&Arc::new(File::open(path)?), row_group),
+            Holder::Memory(bytes) => self.rows_from(&Arc::new(bytes.clone()), row_group),
+        }
+    }
+
+    fn rows_from(&self, bytes: &Arc<impl ChunkReader + 'static>, row_group: usize) -> Result<Rows> {
+        let rows_of = |n: usize| self.metadata.row_group(n).num_rows().max(0) as u64;
+        let rows = rows_of(row_group) as usize;
+        let cursor = |(n, heading): &(usize, Heading)| {
+            let chunk = self.metadata.row_group(row_group).column(*n);
+            let pages = SerializedPageReader::new(bytes.clone(), chunk, rows, None)?;
+            Ok(cursor(chunk.column_descr_ptr(), Box::new(pages), heading.clone()))
+        };
+        let cursors = self.headings.iter().map(cursor).collect::<Result<_>>()?;
+        Ok(Rows { cursors, number: (0..row_group).map(rows_of).sum(), unread: rows, ready: 0 })
+    }
+}
+
+/// A nested export is read by its paths, and a flat one by the names that people give its columns.
+fn headings(columns: &[ColumnDescPtr]) -> Result<Vec<(usize, Heading)>> {
+    if columns.iter().all(|column| column.path().parts().len() == 1 && column.max_rep_level() == 0) {
+        let headings = Heading::all(columns.iter().map(|column| column.name()));
+        if headings.iter().any(|heading| matches!(heading, Heading::Known(Place::Member(..)))) {
+            return Err(io::Error::other("its lists are unnested, which is read only from CSV").into());
+        }
+        return Ok(headings.into_iter().enumerate().collect());
+    }
+    let places: Vec<(Place, Vec<&str>)> = Place::all().map(|place| (place, place.path())).collect();
+    let place_of = |column: &ColumnDescriptor| {
+        let path = column.path().parts().iter().map(String::as_str).filter(|part| !WRAPPERS.contains(part));
+        let (place, _) = places.iter().find(|(_, own)| path.clone().eq(own.iter().copied()))?;
+        (column.max_rep_level() == i16::from(matches!(place, Place::Member(..)))).then_some(*place)
+    };
+    Ok(columns.iter().enumerate().filter_map(|(n, column)| Some((n, Heading::Known(place_of(column)?)))).collect())
+}
+
+pub struct Rows {
+    cursors: Vec<Box<dyn Cursor>>,
+    /// Of the last row that was given, within the file.
+    number: u64,
+    unread: usize,
+    ready: usize,
+}
+
+impl Rows {
+    /// Fills `event` from the next row, and gives its number.
+    pub fn next(&mut self, event: &mut Exported) -> Result<Option<u64>> {
+        if self.ready == 0 {
+            self.ready = self.unread.min(ROWS_AT_A_TIME);
+            self.unread -= self.ready;
+            if self.ready == 0 {
+                return Ok(None);
+            }
+            self.cursors.iter_mut().try_for_each(|cursor| cursor.refill(self.ready))?;
+        }
+        event.clear();
+        self.cursors.iter_mut().for_each(|cursor| cursor.fill(event));
+        self.ready -= 1;
+        self.number += 1;
+        Ok(Some(self.number))
+    }
+}
+
+/// A place in one column, of whatever type.
+trait Cursor {
+    fn refill(&mut self, rows: usize) -> Result<()>;
+    /// Moves on by one row.
+    fn fill(&mut self, event: &mut Exported);
+}
+
+fn cursor(column: ColumnDescPtr, pages: Box<dyn PageReader>, heading: Heading) -> Box<dyn Cursor> {
+    fn typed<T: DataType<T: Spelled>>(
+        reader: ColumnReaderImpl<T>,
+        column: ColumnDescPtr,
+        heading: Heading,
+    ) -> Box<dyn Cursor> {
+        let (definition, repetition, values, level, value, spelled) = Default::default();
+        let meaning = Meaning::of(&column);
+        Box::new(Typed { reader, column, heading, meaning, definition, repetition, values, level, value, spelled })
+    }
+    match get_column_reader(column.clone(), pages) {
+        ColumnReader::BoolColumnReader(reader) => typed(reader, column, heading),
+        ColumnReader::Int32ColumnReader(reader) => typed(reader, column, heading),
+        ColumnReader::Int64ColumnReader(reader) => typed(reader, column, heading),
+        ColumnReader::Int96ColumnReader(reader) => typed(reader, column, heading),
+        ColumnReader::FloatColumnReader(reader) => typed(reader, column, heading),
+        ColumnReader::DoubleColumnReader(reader) => typed(reader, column, heading),
+        ColumnReader::ByteArrayColumnReader(reader) => typed(reader, column, heading),
+        ColumnReader::FixedLenByteArrayColumnReader(reader) => typed(reader, column, heading),
+    }
+}
+
+struct Typed<T: DataType> {
+    reader: ColumnReaderImpl<T>,
+    column: ColumnDescPtr,
+    heading: Heading,
+    meaning: Meaning,
+    definition: Vec<i16>,
+    repetition: Vec<i16>,
+    values: Vec<T::T>,
+    /// The next level, and the next value.
+    level: usize,
+    value: usize,
+    spelled: String,
+}
+
+impl<T: DataType<T: Spelled>> Cursor for Typed<T> {
+    fn refill(&mut self, rows: usize) -> Result<()> {
+        self.definition.clear();
+        self.repetition.clear();
+        self.values.clear();
+        (self.level, self.value) = (0, 0);
+        let (read, ..) =
+            self.reader.read_records(rows, Some(&mut self.definition), Some(&mut self.repetition), &mut self.values)?;
+        if read == rows {
+            Ok(())
+        } else {
+            Err(ParquetError::EOF(format!("the column {} ends early", self.column.path())))
+        }
+    }
+
+    fn fill(&mut self, event: &mut Exported) {
+        if self.values.is_empty() {
+            return;
+        }
+        for entry in 0.. {
+            let is_there = self.definition.get(self.level).is_none_or(|&level| level == self.column.max_def_level());
+            if let Some(value) = self.values.get(self.value).filter(|_| is_there) {
+                self.spelled.clear();
+                let text = value.spell(self.meaning, &mut self.spelled);
+                match self.heading {
+                    Heading::Known(place) => event.set(place, entry, text),
+                    Heading::Pair(..) => self.heading.add_pair(event, text),
+                }
+                self.value += 1;
+            }
+            self.level += 1;
+            if self.repetition.get(self.level).is_none_or(|&level| level == 0) {
+                break;
+            }
+        }
+    }
+}
