@@ -2,6 +2,7 @@
 //!
 //! A property's hits are generated when it is first asked about, and topped up to today on later days.
 
+mod basket;
 mod sites;
 mod traffic;
 
@@ -20,9 +21,10 @@ use crate::{
     model::{Catalog, Clock, Compare, DateRange, Grain, Level, Node, Notice, Query, Request, Segment, Table, Target},
     source::{
         Abilities, Listing, Registration, Setup, Showcase, Source, below,
-        local::{self, Local},
+        local::{self, Import, Local, Offered},
     },
     system::{
+        disk,
         home::Home,
         job::{Job, blocking},
     },
@@ -31,6 +33,9 @@ use crate::{
 
 /// Goes up when days that were generated earlier no longer fit beside new ones.
 const VERSION: u32 = 1;
+/// The folder of the hits. That of the days before there were products is deleted.
+const HITS: &str = "hits";
+const EARLIER_HITS: &str = "local";
 const MONTHS: u32 = 25;
 const SPEND: &str = "ads";
 
@@ -60,7 +65,7 @@ impl Demo {
         let day = clock.as_of.map(|day| format!("-{day}")).unwrap_or_default();
         let folder = Self::root(&setup.home).join(format!("v{VERSION}{day}"));
         Self {
-            local: Local::new(folder.join("local")),
+            local: Local::new(folder.join(HITS)),
             folder,
             clock,
             generating: Arc::new(SITES.iter().map(|_| Mutex::default()).collect()),
@@ -87,7 +92,7 @@ impl Demo {
         let _alone = self.generating[n].lock().unwrap_or_else(PoisonError::into_inner);
         let (id, property, site) = &SITES[n];
         let today = self.clock.now(site.settings.timezone).date();
-        let start = self.local.held(id)?.map_or(today - Months::new(MONTHS), |held| held.end + Days::new(1));
+        let start = self.local.held(id, job)?.map_or(today - Months::new(MONTHS), |held| held.end + Days::new(1));
         let (mut log, mut upload) = (String::new(), Upload { file: "demo".into(), ..Upload::default() });
         for day in (DateRange { start, end: today }).days() {
             upload.days.insert(Some(day), traffic::day(site, n as u64 + 1, day, &mut log));
@@ -95,6 +100,7 @@ impl Demo {
         if log.is_empty() {
             return Ok(());
         }
+        disk::remove_folder(&self.folder.join(EARLIER_HITS))?;
         if n == 0 {
             // Before the hits, whose last day is what says how far the demo has come.
             let (ledger, target) = (
@@ -108,7 +114,9 @@ impl Demo {
             upload.days.retain(|day, _| day.is_some_and(|day| chrono::Datelike::year(&day) >= 2005));
             ledger.load(SPEND, Operation::Reset, &upload, today)?;
         }
-        self.local.import(id, property, vec![Input::in_memory("the demo", log)], false, job).map(drop)
+        let files = vec![Offered { input: Input::in_memory("the demo", log), is_incidental: false }];
+        let covers = Some(DateRange { start, end: today });
+        self.local.import(id, property, Import { files, skip_bad: false, covers }, job).map(drop)
     }
 }
 

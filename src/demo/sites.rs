@@ -5,8 +5,9 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 
 use crate::{
+    events::Settings,
     model::Node,
-    source::local::{self, Property, Settings},
+    source::local::{self, Property},
     system::text,
 };
 
@@ -18,7 +19,35 @@ pub struct Site {
     pub pages: Vec<String>,
     pub funnel: Vec<String>,
     pub countries: Vec<String>,
+    /// A site that has some is a shop, whose funnel ends in an order.
+    #[serde(default)]
+    pub products: Vec<Product>,
     pub settings: Settings,
+}
+
+#[derive(Deserialize)]
+pub struct Product {
+    id: String,
+    name: String,
+    brand: String,
+    category: String,
+    pub price: f64,
+    /// Where it is shown.
+    pub page: String,
+}
+
+impl Product {
+    /// As a hit's parameters.
+    pub fn parameters(&self, quantity: u8) -> String {
+        let mut query = url::form_urlencoded::Serializer::new(String::new());
+        query.extend_pairs([
+            ("pr1id", &self.id),
+            ("pr1nm", &self.name),
+            ("pr1br", &self.brand),
+            ("pr1ca", &self.category),
+        ]);
+        format!("{}&pr1pr={}&pr1qt={quantity}", query.finish(), self.price)
+    }
 }
 
 /// Each site with its property's id.

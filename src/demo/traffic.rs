@@ -7,7 +7,7 @@ use std::{cell::Cell, fmt::Write, ops::Range};
 use chrono::{Datelike, NaiveDate, TimeDelta, TimeZone, Weekday};
 use fastrand::Rng;
 
-use super::sites::Site;
+use super::{basket::Basket, sites::Site};
 use crate::{
     cost::{Figures, Tags},
     model::midnight,
@@ -214,12 +214,15 @@ fn session(
     let mut path = &site.pages[skewed(random, site.pages.len())];
     let experiment = if random.bool() { "A" } else { "B" };
     hit(0, format_args!("{}{}&geoid={country}&ua={agent}&cd2={experiment}&cd3={member}", page(path), channel.arrival));
+    let mut basket = Basket::new(site, day, nth);
+    basket.look(path).into_iter().for_each(|event| hit(0, format_args!("{event}")));
     if random.f64() < channel.bounce_rate {
         return;
     }
     for _ in 0..=skewed(random, 4) {
         path = &site.pages[random.usize(1..site.pages.len())];
         hit(random.i64(8..200), format_args!("{}", page(path)));
+        basket.look(path).into_iter().for_each(|event| hit(0, format_args!("{event}")));
     }
     if random.f64() < 0.2 {
         hit(
@@ -234,16 +237,7 @@ fn session(
         let is_safari = agent.contains("Version/");
         is_stuck.set(step == "/thanks" && is_safari && SAFARI_CANNOT_PAY.contains(&days_since_launch(day)));
         hit(random.i64(10..120), format_args!("{}&cm1={}", page(step), if n == 0 { random.u8(1..4) } else { 0 }));
+        basket.step(n, step).into_iter().for_each(|event| hit(0, format_args!("{event}")));
     }
-    if site.funnel.last().is_some_and(|last| last == "/thanks") {
-        hit(
-            1,
-            format_args!(
-                "t=transaction&ti={}&tr={}.{}0",
-                random.u32(100_000..999_999),
-                random.u32(25..220),
-                random.u8(..10)
-            ),
-        );
-    }
+    basket.order(random).into_iter().for_each(|order| hit(1, format_args!("{order}")));
 }
