@@ -157,7 +157,7 @@ impl<'a> Line<'a> {
         }
         hit.set_address(first_given([self.get("dh"), host]), first_given([self.get("dp"), path]));
         for (key, value) in &self.pairs {
-            if let Some(&(_, text)) = KEPT.iter().find(|(kept, text)| kept == key && hit.texts[*text].is_empty()) {
+            if let Some(&(_, text)) = KEPT.iter().find(|(kept, _)| kept == key && !value.is_empty()) {
                 hit.texts[text] = value;
             }
         }

@@ -5,6 +5,7 @@ pub mod disk;
 pub mod home;
 pub mod job;
 pub mod net;
+pub mod panics;
 pub mod parallel;
 pub mod spool;
 pub mod sqlite;

@@ -1,12 +1,13 @@
 //! Sorting more records than memory holds, so that they can be taken up again in batches, side by side.
 //!
 //! Each [`Spooler`] sorts what it is given, a run at a time, into a temporary file. A batch is a range of keys, and is
-//! gathered from the part of each run that its index points to.
+//! gathered from the part of each run that its index points to. Runs are compressed, or a large import would wait for
+//! the disk.
 
 use std::{
     fs::File,
-    io::{self, BufWriter, Read, Seek, SeekFrom, Write},
-    ops::RangeInclusive,
+    io::{self, Read, Seek, SeekFrom, Write},
+    ops::{Range, RangeInclusive},
     path::{Path, PathBuf},
     sync::{Arc, Mutex},
 };
@@ -26,7 +27,9 @@ const HEAD_BYTES: usize = 12;
 /// Consecutive records of a run.
 struct Block {
     first_key: u64,
-    start: u64,
+    /// Where it is stored.
+    place: Range<u64>,
+    /// Once it is unpacked.
     bytes: u32,
 }
 
@@ -70,21 +73,22 @@ impl Batch {
         self.entries.clear();
     }
 
-    /// Writes the records in order, as if `out` held `start` bytes already, and gives their index.
-    fn drain_into(&mut self, out: &mut impl Write, mut start: u64) -> io::Result<Vec<Block>> {
+    /// The records in order and packed, and their index, as if they were stored from `start` on.
+    fn drain(&mut self, start: u64) -> (Vec<u8>, Vec<Block>) {
         self.entries.sort_unstable();
-        let mut blocks: Vec<Block> = Vec::new();
-        for entry in &self.entries {
-            let bytes = &self.bytes[entry.start..entry.end];
-            match blocks.last_mut() {
-                Some(block) if (block.bytes as usize) < BLOCK_BYTES => block.bytes += bytes.len() as u32,
-                _ => blocks.push(Block { first_key: entry.key, start, bytes: bytes.len() as u32 }),
+        let (mut packed, mut blocks, mut plain) = (Vec::new(), Vec::new(), Vec::new());
+        let mut entries = self.entries.iter().peekable();
+        while let Some(&&Entry { key: first_key, .. }) = entries.peek() {
+            plain.clear();
+            while let Some(entry) = entries.next_if(|_| plain.len() < BLOCK_BYTES) {
+                plain.extend(&self.bytes[entry.start..entry.end]);
             }
-            out.write_all(bytes)?;
-            start += bytes.len() as u64;
+            let from = start + packed.len() as u64;
+            packed.extend(lz4_flex::compress(&plain));
+            blocks.push(Block { first_key, place: from..start + packed.len() as u64, bytes: plain.len() as u32 });
         }
         self.clear();
-        out.flush().map(|()| blocks)
+        (packed, blocks)
     }
 }
 
@@ -126,7 +130,8 @@ impl Spooler {
         };
         let mut file = lock(&shared);
         let start = file.seek(SeekFrom::End(0)).map_err(failed)?;
-        let blocks = self.pending.drain_into(&mut BufWriter::with_capacity(1 << 18, &*file), start).map_err(failed)?;
+        let (packed, blocks) = self.pending.drain(start);
+        file.write_all(&packed).map_err(failed)?;
         self.runs.push(Run { blocks, place: Place::File(shared.clone()) });
         self.file = Some(shared.clone());
         Ok(())
@@ -137,8 +142,7 @@ impl Spooler {
         if self.file.is_some() {
             self.spill()?;
         } else {
-            let mut bytes = Vec::with_capacity(self.pending.bytes.len());
-            let blocks = self.pending.drain_into(&mut bytes, 0)?;
+            let (bytes, blocks) = self.pending.drain(0);
             self.runs.push(Run { blocks, place: Place::Memory(bytes) });
         }
         Ok(self.runs)
@@ -198,18 +202,21 @@ impl Run {
     fn read(&self, keys: &RangeInclusive<u64>, out: &mut Vec<u8>) -> io::Result<()> {
         let from = self.blocks.partition_point(|block| block.first_key < *keys.start()).saturating_sub(1);
         let blocks = &self.blocks[from..self.blocks.partition_point(|block| block.first_key <= *keys.end())];
-        let Some(&Block { start, .. }) = blocks.first() else { return Ok(()) };
-        let length: usize = blocks.iter().map(|block| block.bytes as usize).sum();
+        let Some((first, last)) = blocks.first().zip(blocks.last()) else { return Ok(()) };
+        let mut packed = vec![0; (last.place.end - first.place.start) as usize];
         match &self.place {
-            Place::Memory(bytes) => out.extend(&bytes[start as usize..][..length]),
+            Place::Memory(bytes) => (&bytes[first.place.start as usize..]).read_exact(&mut packed)?,
             Place::File(file) => {
                 let mut file = lock(file);
-                file.seek(SeekFrom::Start(start))?;
-                out.reserve(length);
-                if Read::take(&*file, length as u64).read_to_end(out)? < length {
-                    return Err(io::ErrorKind::UnexpectedEof.into());
-                }
+                file.seek(SeekFrom::Start(first.place.start))?;
+                file.read_exact(&mut packed)?;
             }
+        }
+        let mut rest = &packed[..];
+        for Block { place, bytes, .. } in blocks {
+            let (own, filled) = (rest.split_off(..(place.end - place.start) as usize).unwrap_or_default(), out.len());
+            out.resize(filled + *bytes as usize, 0);
+            lz4_flex::decompress_into(own, &mut out[filled..]).map_err(io::Error::other)?;
         }
         Ok(())
     }

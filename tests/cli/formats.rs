@@ -170,6 +170,13 @@ fn a_flat_csv_is_read_however_its_lists_were_flattened() {
 }
 
 #[test]
+fn an_amount_that_cannot_be_read_is_not_taken_for_none() {
+    let gander = Gander::new();
+    gander.write("orders.csv", "event_name,event_timestamp,purchase_revenue\npurchase,1741003200000000,$12.50\n");
+    gander.says("import orders.csv --into shop", 2, &["line 2: ecommerce.purchase_revenue is `$12.50`"]);
+}
+
+#[test]
 fn a_folder_is_read_whole_and_what_else_it_has_is_named() {
     let gander = Gander::new();
     let events = json_lines();

@@ -79,6 +79,7 @@ impl Exported {
         traffic::adopt_tags(&mut hit, &tags);
 
         let amounts = Amounts::of(&hit, currency);
+        amounts.check(self)?;
         amounts.set_totals(&mut hit, self);
         hit.items = self.entries(Repeated::Items).map(|entry| amounts.item(entry)).collect();
         Ok(take(&hit))

@@ -2,10 +2,10 @@
 
 use super::{
     record::{Entry, Exported},
-    schema::{Column, Member},
+    schema::{Column, Member, Repeated},
 };
 use crate::events::{
-    hit::{Hit, Item, ItemNumber, ItemText, Number, first_given, micros},
+    hit::{Hit, Item, ItemNumber, ItemText, NOT_SET, Number, first_given, micros, or_not_set},
     role::Role,
 };
 
@@ -15,6 +15,18 @@ const ITEM_TEXTS: [(Member, ItemText); 5] = [
     (Member::ItemBrand, ItemText::Brand),
     (Member::ItemCategory, ItemText::Category),
     (Member::ItemVariant, ItemText::Variant),
+];
+
+const TOTALS: [Column; 5] =
+    [Column::Revenue, Column::RevenueInUsd, Column::Refund, Column::RefundInUsd, Column::ValueInUsd];
+const ITEM_NUMBERS: [Member; 7] = [
+    Member::Quantity,
+    Member::Price,
+    Member::PriceInUsd,
+    Member::Revenue,
+    Member::RevenueInUsd,
+    Member::Refund,
+    Member::RefundInUsd,
 ];
 
 /// In millionths. `None` if it is absent or nothing.
@@ -38,6 +50,21 @@ impl Amounts {
 
     fn choose(self, sent: Option<i64>, dollars: Option<i64>) -> Option<i64> {
         dollars.filter(|_| self.wants_dollars).or(sent.filter(|_| self.is_sent_in_own))
+    }
+
+    /// An amount that cannot be read must not pass for none.
+    pub fn check(self, event: &Exported) -> Result<(), String> {
+        if !(self.role.is_purchase() || self.role.is_refund()) {
+            return Ok(());
+        }
+        let totals = TOTALS.map(|column| (<&str>::from(column), event.get(column)));
+        let of_items = event
+            .entries(Repeated::Items)
+            .flat_map(|entry| ITEM_NUMBERS.map(|member| (member.into(), entry.get(member))));
+        let is_unreadable =
+            |text: &str| or_not_set(text) != NOT_SET && !text.parse::<f64>().is_ok_and(|number| !number.is_infinite());
+        let fault = totals.into_iter().chain(of_items).find(|(_, text)| is_unreadable(text));
+        fault.map_or(Ok(()), |(name, text)| Err(format!("{name} is `{text}`, and not a plain number")))
     }
 
     pub fn set_totals(self, hit: &mut Hit, event: &Exported) {

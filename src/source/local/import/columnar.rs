@@ -22,7 +22,10 @@ use super::{
     headings::Heading,
     spelling::{Meaning, Spelled},
 };
-use crate::events::export::{Exported, Place};
+use crate::{
+    events::export::{Exported, Place},
+    system::panics::contained,
+};
 
 const ROWS_AT_A_TIME: usize = 2048;
 /// What writers call the levels between a list and its records.
@@ -44,10 +47,10 @@ pub struct Export {
 impl Export {
     /// `None` if it is a table of something else.
     pub fn open(holder: Holder) -> Result<Option<Self>> {
-        let metadata = match &holder {
+        let metadata = contained(|| match &holder {
             Holder::Path(path) => ParquetMetaDataReader::new().parse_and_finish(&File::open(path)?),
             Holder::Memory(bytes) => ParquetMetaDataReader::new().parse_and_finish(bytes),
-        }?;
+        })?;
         let headings = headings(metadata.file_metadata().schema_descr().columns())?;
         let all: Vec<Heading> = headings.iter().map(|(_, heading)| heading.clone()).collect();
         Ok(Heading::make_events(&all).then_some(Self { holder, metadata, headings }))
@@ -59,10 +62,10 @@ impl Export {
 
     /// The events of one row group. Each has a file handle of its own, so they can be read side by side.
     pub fn rows(&self, row_group: usize) -> Result<Rows> {
-        match &self.holder {
+        contained(|| match &self.holder {
             Holder::Path(path) => self.rows_from(&Arc::new(File::open(path)?), row_group),
             Holder::Memory(bytes) => self.rows_from(&Arc::new(bytes.clone()), row_group),
-        }
+        })
     }
 
     fn rows_from(&self, bytes: &Arc<impl ChunkReader + 'static>, row_group: usize) -> Result<Rows> {
@@ -113,7 +116,7 @@ impl Rows {
             if self.ready == 0 {
                 return Ok(None);
             }
-            self.cursors.iter_mut().try_for_each(|cursor| cursor.refill(self.ready))?;
+            contained(|| self.cursors.iter_mut().try_for_each(|cursor| cursor.refill(self.ready)))?;
         }
         event.clear();
         self.cursors.iter_mut().for_each(|cursor| cursor.fill(event));

@@ -26,6 +26,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     model::Labels,
+    system::panics::contained,
 };
 
 /// All of one column.
@@ -83,7 +84,7 @@ impl<'l> FileReader<'l> {
         if let Some(stored) = &self.read[n] {
             return Ok(stored.clone());
         }
-        let stored = self.decode(n).map_err(|error| damaged(&self.path, &error))?;
+        let stored = contained(|| self.decode(n)).map_err(|error| damaged(&self.path, &error))?;
         Ok(self.read[n].insert(Arc::new(stored)).clone())
     }
 
