@@ -90,23 +90,37 @@ fn stored(local: &Local, dimensions: &[&str]) -> BTreeMap<Vec<String>, Vec<f64>>
         .collect()
 }
 
+fn import(local: &Local, lines: String) -> u64 {
+    let (id, property, _) = local.locate("shop").unwrap();
+    let files = vec![Offered { input: Input::in_memory("events", lines), is_incidental: false }];
+    local.import(&id, &property, Import { files, ..Import::default() }, &Job::default()).unwrap().added
+}
+
+#[test]
+fn a_fuller_copy_that_states_another_day_leaves_no_row_behind() {
+    let folder = tempfile::tempdir().unwrap();
+    let local = Local { file_bytes: 30_000, ..Local::new(folder.path().into()) };
+    let all = events(&mut Rng::with_seed(1));
+    import(&local, all.iter().map(Event::line).collect());
+    let before = stored(&local, &["pagePath"]);
+    for event in all.iter().filter(|event| (86_400..6 * 86_400).contains(&event.second)).step_by(100) {
+        assert_eq!(import(&local, event.line().replacen('{', r#"{"event_date":"20250307","#, 1)), 0);
+    }
+    assert_eq!(stored(&local, &["pagePath"]), before);
+}
+
 #[test]
 fn any_order_and_overlap_of_imports_gives_what_a_naive_count_does() {
     for seed in 0..3 {
         let (rng, folder) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
         let (all, local) = (events(rng), Local { file_bytes: 30_000, ..Local::new(folder.path().into()) });
-        let (id, property, _) = local.locate("shop").unwrap();
         // Stretches of time that overlap, in any order. Each lacks some events, which come last, one at a time.
         let mut files: Vec<Vec<&Event>> = (0..5).map(|n| all.iter().skip(n * 300).take(350).collect()).collect();
         rng.shuffle(&mut files);
         let late = rng.choose_multiple(all.iter().filter(|event| event.source.is_some()), 4);
         files.iter_mut().for_each(|file| file.retain(|event| late.iter().all(|late| late.second != event.second)));
         files.extend(late.into_iter().map(|event| vec![event]));
-        let import = |file: &Vec<&Event>| {
-            let input = Input::in_memory("events", String::from_iter(file.iter().map(|event| event.line())));
-            let import = Import { files: vec![Offered { input, is_incidental: false }], ..Import::default() };
-            local.import(&id, &property, import, &Job::default()).unwrap().added
-        };
+        let import = |file: &Vec<&Event>| import(&local, file.iter().map(|event| event.line()).collect());
         assert_eq!(files.iter().map(import).sum::<u64>(), all.len() as u64);
 
         let page = |event: &Event| format!("/{}", event.page);

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{cells::Reader, intake::Origin, layout};
-use crate::events::Hit;
+use crate::events::{Hit, Number};
 
 /// A hit as one file has it.
 pub struct Arrival<'a> {
@@ -28,6 +28,8 @@ impl<'a> Arrival<'a> {
 pub struct Merged<'m, 'a> {
     /// In the order in which they happened.
     pub kept: Vec<&'m Arrival<'a>>,
+    /// Those whose place another copy has taken, which may state another day.
+    pub displaced: Vec<&'m Hit<'a>>,
     pub added: u64,
     /// The time of the first hit that is new, or fuller than it was.
     pub changed_from: Option<i64>,
@@ -66,9 +68,9 @@ impl<'m, 'a> Merged<'m, 'a> {
             let alike = known.entry((hit.name(), has_batches.then(|| hit.batch()))).or_default();
             alike.met = if std::mem::replace(&mut alike.file, origin.file) == origin.file { alike.met + 1 } else { 1 };
             match alike.places.get(alike.met - 1) {
-                Some(&place) if hit.is_export() && hit.fullness() > self.kept[place].hit.fullness() => {
+                Some(&place) if supersedes(hit, &self.kept[place].hit) => {
                     self.changed_from.get_or_insert(hit.time());
-                    self.kept[place] = arrival;
+                    self.displaced.push(&std::mem::replace(&mut self.kept[place], arrival).hit);
                 }
                 Some(_) => {}
                 None => {
@@ -86,4 +88,12 @@ impl<'m, 'a> Merged<'m, 'a> {
         }
         self.kept.push(arrival);
     }
+}
+
+/// Of two copies that are as full, the later one's amounts count.
+fn supersedes(later: &Hit, earlier: &Hit) -> bool {
+    let amounts = |hit: &Hit| [Number::RevenueMicros, Number::RefundMicros].map(|amount| hit.numbers[amount]);
+    let corrects =
+        later.fullness() == earlier.fullness() && amounts(later) != amounts(earlier) && !later.is(Number::IsForeign);
+    later.is_export() && (later.fullness() > earlier.fullness() || corrects)
 }

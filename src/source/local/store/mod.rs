@@ -141,7 +141,7 @@ impl Store {
                 covered = covered.into_iter().filter_map(|days| moved(days, &revised.days)).collect();
             }
             let days: BTreeSet<NaiveDate> =
-                covered.into_iter().chain(files.into_values()).flat_map(DateRange::days).collect();
+                covered.into_iter().chain(files.into_values()).flat_map(DateRange::days).chain(revised.days).collect();
             let generation = earlier.contents.generation + 1;
             let contents = Contents { generation, covered: DateRange::runs(days), seen, parts: revised.parts };
             self.commit(&Manifest { property: wanted.clone(), contents }, &draft).map(|()| revised.added)
@@ -174,7 +174,7 @@ impl Store {
 
 /// Where covered days lie in another time zone, given the days that have hits there.
 fn moved(covered: DateRange, days: &BTreeSet<NaiveDate>) -> Option<DateRange> {
-    let mut near = days.range(covered.start - Days::new(2)..=covered.end + Days::new(2));
+    let mut near = days.range(covered.start - Days::new(1)..=covered.end + Days::new(1));
     let start = *near.next()?;
     Some(DateRange { start, end: near.next_back().copied().unwrap_or(start) })
 }

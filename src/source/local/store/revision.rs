@@ -171,6 +171,9 @@ impl Revision<'_> {
             arrivals.extend(entries.iter().map(|entry| Arrival::read(batch.record(entry))));
             let (merged, client_key) = (Merged::of(&arrivals), entries[0].key);
             *added += merged.added;
+            for hit in &merged.displaced {
+                has_changed[self.part_of(sort_key(hit.day(self.rules.settings.timezone), client_key))] = true;
+            }
             counter.count(merged.kept.iter().map(|arrival| &arrival.hit), |row| {
                 let key = sort_key(row.day, client_key);
                 if last_key.replace(key) != Some(key) {

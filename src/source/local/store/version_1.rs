@@ -17,6 +17,8 @@ use crate::{
 /// A hit's id is its day, its user, and its place among that user's hits of the day.
 const DAY_SHIFT: u32 = 47;
 const USER_SHIFT: u32 = 18;
+/// So many days with no hit are taken to lie between two files.
+const SILENT_DAYS: i64 = 7;
 /// What the key of hits with no user starts with.
 const ANONYMOUS: char = '\u{1}';
 
@@ -83,21 +85,35 @@ impl OldStore {
         Ok(Some(Self { db, path: path.to_owned(), property }))
     }
 
-    /// Hands over every hit, as those of one file. No older gander can add to them from then on.
+    /// The days on which hits begin again after a long silence. Which files were imported is not known any more.
+    fn fresh_starts(&self) -> Result<Vec<i64>> {
+        let mut first_from = self.db.prepare("SELECT min(id) FROM hit WHERE id >= ?1")?;
+        let (mut starts, mut next_day) = (Vec::new(), 0);
+        while let Some(id) = first_from.query_row([next_day << DAY_SHIFT], |row| row.get::<_, Option<i64>>(0))? {
+            let day = id >> DAY_SHIFT;
+            starts.extend((day - next_day >= SILENT_DAYS).then_some(day));
+            next_day = day + 1;
+        }
+        Ok(starts)
+    }
+
+    /// Hands over every hit. No older gander can add to them from then on.
     pub fn read_into(&self, intake: &mut Intake, job: &Job) -> Result<()> {
         self.db.execute_batch("BEGIN IMMEDIATE")?;
         let total: i64 = self.db.query_row("SELECT count(*) FROM hit", [], |row| row.get(0))?;
+        let starts = self.fresh_starts()?;
         let mut users = self.db.prepare("SELECT key, id, days FROM user")?;
         let mut hits = self.db.prepare("SELECT time, fields FROM hit WHERE id >= ?1 AND id < ?2")?;
         let (mut users, mut done) = (users.query([])?, 0_u64);
         while let Some(user) = users.next()? {
             let (key, id, days): (String, i64, Vec<u8>) = (user.get(0)?, user.get(1)?, user.get(2)?);
             for day in days.as_chunks().0.iter().map(|&bytes| i64::from(u16::from_le_bytes(bytes))) {
+                let file = starts.partition_point(|&start| start <= day).max(1);
                 let mut rows = hits.query([id, id + 1].map(|id| day << DAY_SHIFT | id << USER_SHIFT))?;
                 while let Some(row) = rows.next()? {
                     let fields: String = row.get(1)?;
                     let hit = hit(&key, row.get(0)?, &fields, &self.property.settings.currency);
-                    intake.add(&hit, Origin { file: 1, place: done })?;
+                    intake.add(&hit, Origin { file, place: done })?;
                     done += 1;
                     if done % 8192 == 1 {
                         job.step("Upgrading the store", done, total);
