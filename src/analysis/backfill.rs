@@ -9,6 +9,7 @@ use chrono::{NaiveDate, NaiveDateTime};
 use super::{
     evidence::{Evidence, Openings, Search},
     groups::Groups,
+    proof::telling_columns,
 };
 use crate::{
     error::{Error, Result},
@@ -134,11 +135,15 @@ fn append(table: &mut Table, gaps: &[(u32, u32)], periods: &[NaiveDateTime], evi
         };
         column.codes.extend(added);
     }
+    // A series that has only some of a period's days may have just those that are unknown.
+    let is_selective =
+        telling_columns(table).len() > 1 || evidence.filter.terms().any(|term| term.field.time().is_some());
+    let is_known = |part: Span| evidence.known_days(part) >= if is_selective { part.days().length() } else { 1 };
     for column in &mut table.metrics {
         let proven = evidence.proven(Some(&column.name));
         let is_proven = |at| {
             let part = proven.and_then(|proven| proven.intersect(Span::period(grain, at)));
-            part.is_some_and(|part| evidence.known_days(part) > 0)
+            part.is_some_and(is_known)
         };
         let by_slot: Vec<f64> = periods.iter().map(|&at| column.absent(is_proven(at))).collect();
         column.values.extend(gaps.iter().map(|&(_, slot)| by_slot[slot as usize]));

@@ -151,6 +151,22 @@ fn a_day_between_files_is_missing_and_one_within_a_file_is_zero() {
     let compared = gander.rows("query shop -d date -m sessions --range 2025-03-07..2025-03-08 --compare previous");
     assert_eq!(compared, "2025-03-07,1,1,0 2025-03-08,0,,");
     assert!(!gander.rows("query shop -m sessions --range 2025-03-06").contains('0'));
+    gander.says("explain shop --range 2025-03-06..2025-03-08", 2, &["covers 2025-03-06;", "pass for a change"]);
+
+    gander.write("settings.toml", "timezone = 'Europe/Lisbon'");
+    gander.ok("settings shop --apply settings.toml");
+    assert_eq!(gander.ok("query shop -d date -m sessions --range 2025-03-03..2025-03-07"), run.out);
+    gander.write("thursday.jsonl", lines(&[on(10)]));
+    gander.ok("import thursday.jsonl --into shop");
+    let thursdays =
+        gander.rows("query shop -d isoYearIsoWeek,dayOfWeekName -m sessions --range 2025-03-03..2025-03-13");
+    assert!(thursdays.contains("2025-W10,Thursday, ") && thursdays.contains("2025-W11,Thursday,1"), "{thursdays}");
+}
+
+#[test]
+fn a_later_copy_corrects_an_amount() {
+    let refund = |amount: u8| [event("ann", 0, "refund", json!({"ecommerce": {"refund_value": amount}}))];
+    assert_eq!(ask(&shop("", &[&refund(10), &refund(11)]), "-m eventCount,refundAmount"), "1,11");
 }
 
 #[test]

@@ -174,6 +174,16 @@ fn an_amount_that_cannot_be_read_is_not_taken_for_none() {
     let gander = Gander::new();
     gander.write("orders.csv", "event_name,event_timestamp,purchase_revenue\npurchase,1741003200000000,$12.50\n");
     gander.says("import orders.csv --into shop", 2, &["line 2: ecommerce.purchase_revenue is `$12.50`"]);
+    gander.write("orders.tsv", "event_name\tevent_timestamp\tpurchase_revenue\npurchase\t1741003200000000\t1,299\n");
+    gander.says("import orders.tsv --into shop", 2, &["is `1,299`"]);
+}
+
+#[test]
+fn rows_of_one_moment_on_two_pages_are_two_events() {
+    let gander = Gander::new();
+    let rows = ["/a,Rye", "/a,Bun", "/b,Rye"].map(|rest| format!("view_item,1741003200000000,{rest}\n"));
+    gander.write("views.csv", format!("event_name,event_timestamp,page_location,item_name\n{}", rows.concat()));
+    gander.says("import views.csv --into shop", 0, &["Stored 2 new events"]);
 }
 
 #[test]
@@ -181,10 +191,12 @@ fn a_folder_is_read_whole_and_what_else_it_has_is_named() {
     let gander = Gander::new();
     let events = json_lines();
     let (first, second) = events.split_once('\n').unwrap();
-    for (name, content) in [("a.json", first), ("later/b.json", second), ("notes.txt", "From Ana"), (".DS_Store", "x")]
+    for (name, content) in
+        [("a.json", first), ("later/b.json", second), ("notes.txt", "Sent with v=1"), (".DS_Store", "x")]
     {
         gander.write(&format!("export/{name}"), content);
     }
+    gander.write("export/schema.json", r#"[{"name": "event_timestamp"}, {"name": "event_name"}]"#);
     imports_rightly(&gander, "export");
     let run = gander.says("import export --into shop", 0, &["notes.txt is text that has neither", "left out"]);
     assert!(!run.err.contains("DS_Store"));

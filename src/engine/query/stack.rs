@@ -96,6 +96,7 @@ impl Layer<'_> {
             | Notice::OtherRow
             | Notice::Truncated(_)
             | Notice::Restricted(_)
+            | Notice::Gaps(_)
             | Notice::Created(_) => notice.clone().about(self.name),
             Notice::CutShort { .. } => Notice::remark(format!("The limit applies to each {noun}, and cut some short")),
             other => other.clone(),

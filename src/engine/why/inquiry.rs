@@ -158,6 +158,11 @@ impl<'a> Inquiry<'a> {
     }
 
     fn whole(&self, tables: Both<Table>) -> Result<Whole> {
+        if let Some(gaps) =
+            tables.iter().flat_map(|table| &table.notices).find(|notice| matches!(notice, Notice::Gaps(_)))
+        {
+            return Err(Error::input(gaps).advise("They would pass for a change. Import them, or choose other days."));
+        }
         let [before, after] = [0, 1].map(|period| {
             let range = self.study.ranges[period];
             let request = Request::new(Vec::new(), Vec::new(), range);

@@ -17,18 +17,6 @@ const ITEM_TEXTS: [(Member, ItemText); 5] = [
     (Member::ItemVariant, ItemText::Variant),
 ];
 
-const TOTALS: [Column; 5] =
-    [Column::Revenue, Column::RevenueInUsd, Column::Refund, Column::RefundInUsd, Column::ValueInUsd];
-const ITEM_NUMBERS: [Member; 7] = [
-    Member::Quantity,
-    Member::Price,
-    Member::PriceInUsd,
-    Member::Revenue,
-    Member::RevenueInUsd,
-    Member::Refund,
-    Member::RefundInUsd,
-];
-
 /// In millionths. `None` if it is absent or nothing.
 pub fn amount(text: &str) -> Option<i64> {
     text.parse::<f64>().ok().filter(|amount| amount.is_finite() && *amount != 0.0).map(micros)
@@ -57,10 +45,10 @@ impl Amounts {
         if !(self.role.is_purchase() || self.role.is_refund()) {
             return Ok(());
         }
-        let totals = TOTALS.map(|column| (<&str>::from(column), event.get(column)));
+        let totals = Column::AMOUNTS.map(|column| (<&str>::from(column), event.get(column)));
         let of_items = event
             .entries(Repeated::Items)
-            .flat_map(|entry| ITEM_NUMBERS.map(|member| (member.into(), entry.get(member))));
+            .flat_map(|entry| Member::ITEM_NUMBERS.map(|member| (member.into(), entry.get(member))));
         let is_unreadable =
             |text: &str| or_not_set(text) != NOT_SET && !text.parse::<f64>().is_ok_and(|number| !number.is_infinite());
         let fault = totals.into_iter().chain(of_items).find(|(_, text)| is_unreadable(text));

@@ -145,7 +145,21 @@ pub enum Member {
 
 keys!(Column, Repeated, Member);
 
+impl Column {
+    pub const AMOUNTS: [Self; 5] =
+        [Self::Revenue, Self::RevenueInUsd, Self::Refund, Self::RefundInUsd, Self::ValueInUsd];
+}
+
 impl Member {
+    pub const ITEM_NUMBERS: [Self; 7] = [
+        Self::Quantity,
+        Self::Price,
+        Self::PriceInUsd,
+        Self::Revenue,
+        Self::RevenueInUsd,
+        Self::Refund,
+        Self::RefundInUsd,
+    ];
     /// A parameter has one of these.
     pub const VALUES: [Self; 4] = [Self::String, Self::Int, Self::Double, Self::Float];
 }

@@ -23,7 +23,7 @@ use super::{
     spelling::{Meaning, Spelled},
 };
 use crate::{
-    events::export::{Exported, Place},
+    events::export::{Exported, Place, Repeated},
     system::panics::contained,
 };
 
@@ -81,22 +81,32 @@ impl Export {
     }
 }
 
-/// A nested export is read by its paths, and a flat one by the names that people give its columns.
+/// Nested columns are read by their paths. Unless the parameters are among them, the flat ones are read by the names
+/// that people give them.
 fn headings(columns: &[ColumnDescPtr]) -> Result<Vec<(usize, Heading)>> {
-    if columns.iter().all(|column| column.path().parts().len() == 1 && column.max_rep_level() == 0) {
-        let headings = Heading::all(columns.iter().map(|column| column.name()));
-        if headings.iter().any(|heading| matches!(heading, Heading::Known(Place::Member(..)))) {
-            return Err(io::Error::other("its lists are unnested, which is read only from CSV").into());
-        }
-        return Ok(headings.into_iter().enumerate().collect());
+    let mut headings = by_paths(columns);
+    if headings.iter().any(|(_, heading)| matches!(heading, Heading::Known(Place::Member(Repeated::EventParams, _)))) {
+        return Ok(headings);
     }
+    let is_flat = |&n: &usize| columns[n].path().parts().len() == 1 && columns[n].max_rep_level() == 0;
+    let flat: Vec<usize> = (0..columns.len()).filter(is_flat).collect();
+    let named = Heading::all(flat.iter().map(|&n| columns[n].name()));
+    if named.iter().any(|heading| matches!(heading, Heading::Known(Place::Member(..)))) {
+        return Err(io::Error::other("its lists are unnested, which is read only from CSV").into());
+    }
+    headings.retain(|(n, _)| !is_flat(n));
+    headings.extend(flat.into_iter().zip(named));
+    Ok(headings)
+}
+
+fn by_paths(columns: &[ColumnDescPtr]) -> Vec<(usize, Heading)> {
     let places: Vec<(Place, Vec<&str>)> = Place::all().map(|place| (place, place.path())).collect();
     let place_of = |column: &ColumnDescriptor| {
         let path = column.path().parts().iter().map(String::as_str).filter(|part| !WRAPPERS.contains(part));
         let (place, _) = places.iter().find(|(_, own)| path.clone().eq(own.iter().copied()))?;
         (column.max_rep_level() == i16::from(matches!(place, Place::Member(..)))).then_some(*place)
     };
-    Ok(columns.iter().enumerate().filter_map(|(n, column)| Some((n, Heading::Known(place_of(column)?)))).collect())
+    columns.iter().enumerate().filter_map(|(n, column)| Some((n, Heading::Known(place_of(column)?)))).collect()
 }
 
 pub struct Rows {

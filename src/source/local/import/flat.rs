@@ -26,6 +26,9 @@ const NOTHING: [&str; 5] = ["", "null", "NULL", "\\N", "NaN"];
 /// What tells one event from the next, where an event can have several rows.
 const IDENTITY: [Column; 5] =
     [Column::Timestamp, Column::Name, Column::ClientId, Column::TransactionId, Column::BatchIndex];
+const IDENTITY_PARAMETERS: [&str; 2] = ["page_location", "ga_session_id"];
+/// An event has at most 200 items and some hundred parameters, and unnesting both gives a row to each pair.
+const MOST_ROWS: usize = 50_000;
 
 /// How a file's rows are read.
 pub struct Header {
@@ -77,8 +80,12 @@ impl Header {
         if !Heading::make_events(&headings) {
             return None;
         }
-        let place_of = |column| headings.iter().position(|heading| *heading == Heading::Known(Place::Column(column)));
-        let identity = IDENTITY.into_iter().filter_map(place_of).collect();
+        let tells = |&n: &usize| match &headings[n] {
+            Heading::Known(Place::Column(column)) => IDENTITY.contains(column),
+            Heading::Known(Place::Member(..)) => false,
+            Heading::Pair(_, key) => IDENTITY_PARAMETERS.contains(&key.as_str()),
+        };
+        let identity = (0..headings.len()).filter(tells).collect();
         let lists = Repeated::VARIANTS.iter().filter_map(|&list| Unnested::among(&headings, list)).collect();
         Some(Self { headings, separator, lines, identity, lists })
     }
@@ -101,7 +108,7 @@ impl Header {
         event.clear();
         self.lists.iter().for_each(|list| self.read_list(list, rows, event));
         for (n, heading) in self.headings.iter().enumerate().filter(|&(n, _)| !is_nothing(cell(&rows[0], n))) {
-            let text = self.text(cell(&rows[0], n));
+            let text = self.text(n, cell(&rows[0], n));
             match *heading {
                 Heading::Known(place @ Place::Column(_)) => event.set(place, 0, &text),
                 Heading::Known(Place::Member(..)) => {}
@@ -120,22 +127,18 @@ impl Header {
                 continue;
             }
             let entry = event.length(*list);
-            for (&(_, member), cell) in columns.iter().zip(cells).filter(|(_, cell)| !is_nothing(cell)) {
-                event.set(Place::Member(*list, member), entry, &self.text(cell));
+            for (&(n, member), cell) in columns.iter().zip(cells).filter(|(_, cell)| !is_nothing(cell)) {
+                event.set(Place::Member(*list, member), entry, &self.text(n, cell));
             }
         }
     }
 
-    /// Where commas do not separate cells, one between digits is a decimal point.
-    fn text<'c>(&self, cell: &'c [u8]) -> Cow<'c, str> {
+    /// Where commas do not separate cells, one in an amount is a decimal point, unless it could mark thousands.
+    fn text<'c>(&self, column: usize, cell: &'c [u8]) -> Cow<'c, str> {
         let text = str::from_utf8(cell).map_or_else(|_| decode::legacy(cell).decode(cell).0, Into::into);
-        let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+        let may_be_decimal = self.separator != b',' && self.headings[column].is_amount();
         match text.split_once(',') {
-            Some((whole, part))
-                if self.separator != b',' && is_digits(whole.trim_start_matches('-')) && is_digits(part) =>
-            {
-                format!("{whole}.{part}").into()
-            }
+            Some((whole, part)) if may_be_decimal && part.len() != 3 => format!("{whole}.{part}").into(),
             _ => text,
         }
     }
@@ -183,6 +186,9 @@ pub fn events(mut input: Stream<'static>, header: Arc<Header>) -> io::Result<imp
         };
         while let Some(Ok(row)) = rows.next_if(|row| row.as_ref().is_ok_and(|row| header.continues(&own[0], row))) {
             own.push(row);
+            if own.len() > MOST_ROWS {
+                return Some(Err(io::Error::other(format!("one event has more than {MOST_ROWS} rows"))));
+            }
         }
         Some(Ok(Event { line: header.lines as u64 + own[0].position().map_or(0, csv::Position::line), rows: own }))
     }))

@@ -56,6 +56,16 @@ impl Heading {
         [Column::Timestamp, Column::Name].iter().all(|&column| headings.contains(&Self::Known(Place::Column(column))))
     }
 
+    pub fn is_amount(&self) -> bool {
+        match self {
+            Self::Known(Place::Column(column)) => Column::AMOUNTS.contains(column),
+            Self::Known(Place::Member(_, member)) => {
+                Member::ITEM_NUMBERS.contains(member) || matches!(member, Member::Double | Member::Float)
+            }
+            Self::Pair(_, key) => key == "value",
+        }
+    }
+
     /// Adds a value to the list that it belongs in, if this is the heading of a pair.
     pub fn add_pair(&self, event: &mut Exported, value: &str) {
         if let Self::Pair(list, key) = self {

@@ -3,12 +3,12 @@
 use std::{
     io::{self, BufRead, BufReader, Read},
     sync::{
-        Arc,
+        Arc, LazyLock,
         atomic::{AtomicU64, Ordering::Relaxed},
     },
 };
 
-use memchr::memmem;
+use regex::bytes::Regex;
 
 use super::{
     columnar::{Export, Holder},
@@ -30,8 +30,10 @@ const OTHER_KINDS: [(&[u8], &str); 7] = [
     (PARQUET, "a Parquet file packed with gzip"),
     (b"<", "XML or HTML"),
 ];
-/// The start of a JSON export, a hit log or a web server's log has one of these.
-const SIGNS: [&str; 6] = ["\"event_timestamp\"", "\"event_name\"", "v=1", "cid=", "&t=", " HTTP/"];
+/// The start of a file of events has an exported event's key, or a line of a hit log or of a web server's log.
+static SIGN: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r#"(?m-u)"event_(timestamp|name)"\s*:|(^|\r)\s*\d.*(v=1|cid=|&t=)|\] "[A-Z]+ "#).expect("a test imports")
+});
 
 pub enum Task {
     Records(Vec<Record>),
@@ -104,9 +106,7 @@ fn other_kind(start: &[u8]) -> Option<&'static str> {
         return Some(kind);
     }
     let says_nothing = |line: &[u8]| matches!(line.trim_ascii(), [] | [b'#', ..] | b"[]");
-    if SIGNS.iter().any(|sign| memmem::find(start, sign.as_bytes()).is_some())
-        || start.split(|&byte| byte == b'\n').all(says_nothing)
-    {
+    if SIGN.is_match(start) || start.split(|&byte| byte == b'\n').all(says_nothing) {
         return None;
     }
     Some(match start {
