@@ -22,7 +22,10 @@ pub fn page(n: usize) -> String {
 fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<File>, &mut Rng) -> io::Result<()>) -> u64 {
     let mut out = BufWriter::new(File::create(path).unwrap());
     fill(&mut out, &mut Rng::with_seed(1)).unwrap();
-    out.into_inner().unwrap().metadata().unwrap().len()
+    let file = out.into_inner().unwrap();
+    // Or writing it out would go on while gander is timed.
+    file.sync_all().unwrap();
+    file.metadata().unwrap().len()
 }
 
 /// A year of days for each of `pages`.

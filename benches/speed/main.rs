@@ -153,10 +153,10 @@ impl Bench {
     }
 
     fn explain(&self) {
-        for rows in [100_000, 1_000_000] {
+        for (rows, words) in [(100_000, "100,000"), (1_000_000, "1 million")] {
             inputs::segments(&self.path("in.csv"), rows);
             let cost = best_of(3, || self.gander("explain --file in.csv -m sessions"));
-            row(format_args!("explaining a change in a CSV of {},000 rows by six dimensions", rows / 1000), cost, "");
+            row(format_args!("explaining a change in a CSV of {words} rows by six dimensions"), cost, "");
         }
     }
 

@@ -1,12 +1,12 @@
 //! Sorting more records than memory holds, so that they can be taken up again in batches, side by side.
 //!
 //! Each [`Spooler`] sorts what it is given, a run at a time, into a temporary file. A batch is a range of keys, and is
-//! gathered from the part of each run that its index points to. Runs are compressed, or a large import would wait for
-//! the disk.
+//! gathered from the part of each run that its index points to. The first runs stay in the system's cache. Later ones
+//! would wait for the disk, and so are compressed.
 
 use std::{
     fs::File,
-    io::{self, Read, Seek, SeekFrom, Write},
+    io::{self, BufWriter, Read, Seek, SeekFrom, Write},
     ops::{Range, RangeInclusive},
     path::{Path, PathBuf},
     sync::{Arc, Mutex},
@@ -19,6 +19,8 @@ use super::{
 use crate::error::{Error, Result};
 
 const RUN_BYTES: usize = 24 << 20;
+/// How many of a spooler's runs are not compressed.
+const PLAIN_RUNS: usize = 12;
 /// A run's index has an entry for every so many bytes.
 const BLOCK_BYTES: usize = 16 << 10;
 /// A record's key and its length.
@@ -39,9 +41,25 @@ enum Place {
     File(Arc<Mutex<File>>),
 }
 
+impl Place {
+    fn read(&self, Range { start, end }: Range<u64>, out: &mut Vec<u8>) -> io::Result<()> {
+        match self {
+            Self::Memory(bytes) => out.extend(&bytes[start as usize..end as usize]),
+            Self::File(file) => {
+                let (mut file, filled) = (lock(file), out.len());
+                out.resize(filled + (end - start) as usize, 0);
+                file.seek(SeekFrom::Start(start))?;
+                file.read_exact(&mut out[filled..])?;
+            }
+        }
+        Ok(())
+    }
+}
+
 struct Run {
     blocks: Vec<Block>,
     place: Place,
+    is_packed: bool,
 }
 
 /// Records, one after the other, and where each starts.
@@ -73,22 +91,25 @@ impl Batch {
         self.entries.clear();
     }
 
-    /// The records in order and packed, and their index, as if they were stored from `start` on.
-    fn drain(&mut self, start: u64) -> (Vec<u8>, Vec<Block>) {
+    /// Writes the records in order, as if `out` held `start` bytes already, and gives their index.
+    fn drain_into(&mut self, out: &mut impl Write, mut start: u64, packs: bool) -> io::Result<Vec<Block>> {
         self.entries.sort_unstable();
-        let (mut packed, mut blocks, mut plain) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut blocks, mut plain) = (Vec::new(), Vec::new());
         let mut entries = self.entries.iter().peekable();
         while let Some(&&Entry { key: first_key, .. }) = entries.peek() {
             plain.clear();
             while let Some(entry) = entries.next_if(|_| plain.len() < BLOCK_BYTES) {
                 plain.extend(&self.bytes[entry.start..entry.end]);
             }
-            let from = start + packed.len() as u64;
-            packed.extend(lz4_flex::compress(&plain));
-            blocks.push(Block { first_key, place: from..start + packed.len() as u64, bytes: plain.len() as u32 });
+            let packed = packs.then(|| lz4_flex::compress(&plain));
+            let stored = packed.as_ref().unwrap_or(&plain);
+            out.write_all(stored)?;
+            let end = start + stored.len() as u64;
+            blocks.push(Block { first_key, place: start..end, bytes: plain.len() as u32 });
+            start = end;
         }
         self.clear();
-        (packed, blocks)
+        out.flush().map(|()| blocks)
     }
 }
 
@@ -130,9 +151,9 @@ impl Spooler {
         };
         let mut file = lock(&shared);
         let start = file.seek(SeekFrom::End(0)).map_err(failed)?;
-        let (packed, blocks) = self.pending.drain(start);
-        file.write_all(&packed).map_err(failed)?;
-        self.runs.push(Run { blocks, place: Place::File(shared.clone()) });
+        let (out, is_packed) = (&mut BufWriter::with_capacity(1 << 18, &*file), self.runs.len() >= PLAIN_RUNS);
+        let blocks = self.pending.drain_into(out, start, is_packed).map_err(failed)?;
+        self.runs.push(Run { blocks, place: Place::File(shared.clone()), is_packed });
         self.file = Some(shared.clone());
         Ok(())
     }
@@ -142,8 +163,9 @@ impl Spooler {
         if self.file.is_some() {
             self.spill()?;
         } else {
-            let (bytes, blocks) = self.pending.drain(0);
-            self.runs.push(Run { blocks, place: Place::Memory(bytes) });
+            let mut bytes = Vec::with_capacity(self.pending.bytes.len());
+            let blocks = self.pending.drain_into(&mut bytes, 0, false)?;
+            self.runs.push(Run { blocks, place: Place::Memory(bytes), is_packed: false });
         }
         Ok(self.runs)
     }
@@ -203,15 +225,12 @@ impl Run {
         let from = self.blocks.partition_point(|block| block.first_key < *keys.start()).saturating_sub(1);
         let blocks = &self.blocks[from..self.blocks.partition_point(|block| block.first_key <= *keys.end())];
         let Some((first, last)) = blocks.first().zip(blocks.last()) else { return Ok(()) };
-        let mut packed = vec![0; (last.place.end - first.place.start) as usize];
-        match &self.place {
-            Place::Memory(bytes) => (&bytes[first.place.start as usize..]).read_exact(&mut packed)?,
-            Place::File(file) => {
-                let mut file = lock(file);
-                file.seek(SeekFrom::Start(first.place.start))?;
-                file.read_exact(&mut packed)?;
-            }
+        let stored = first.place.start..last.place.end;
+        if !self.is_packed {
+            return self.place.read(stored, out);
         }
+        let mut packed = Vec::new();
+        self.place.read(stored, &mut packed)?;
         let mut rest = &packed[..];
         for Block { place, bytes, .. } in blocks {
             let (own, filled) = (rest.split_off(..(place.end - place.start) as usize).unwrap_or_default(), out.len());
