@@ -3,7 +3,7 @@
 use std::{
     fmt::Display,
     io::{self, Write},
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
 };
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -12,6 +12,7 @@ use crate::{
     model::Notice,
     system::{
         job::{Freshness, Job, Progress},
+        parallel::lock,
         text,
     },
 };
@@ -37,7 +38,7 @@ impl Console {
     }
 
     pub fn end_progress(&self) {
-        self.bar.lock().unwrap_or_else(PoisonError::into_inner).take().inspect(|bar| bar.finish_and_clear());
+        lock(&self.bar).take().inspect(|bar| bar.finish_and_clear());
     }
 
     pub fn job(&self, freshness: Freshness) -> Job {
@@ -49,7 +50,7 @@ impl Console {
                     ProgressStyle::with_template("{msg} {bar:30} {percent}%")
                         .unwrap_or_else(|_| ProgressStyle::default_bar())
                 };
-                let mut bar = console.bar.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut bar = lock(&console.bar);
                 let bar = bar.get_or_insert_with(|| ProgressBar::new(total).with_style(style()));
                 bar.set_length(total.max(done));
                 bar.set_position(done);

@@ -8,7 +8,7 @@ use super::{context::Context, output::OutputArgs, query::Traffic, when::RangeArg
 use crate::{
     engine::{Engine, Selection},
     error::Result,
-    model::{Query, split_list},
+    model::{Query, split_lists},
     source::file::Opening,
     tabular::Reading,
 };
@@ -64,10 +64,9 @@ impl Explain {
     }
 
     fn query(&self) -> Result<Query> {
-        let list = |given: &[String]| given.iter().flat_map(|list| split_list(list)).collect();
         Ok(Query {
-            metrics: list(&self.metric),
-            dimensions: list(&self.dimensions),
+            metrics: split_lists(&self.metric),
+            dimensions: split_lists(&self.dimensions),
             range: self.range.parse()?,
             compare: Some(self.compare.parse()?),
             ..self.traffic.parse()?

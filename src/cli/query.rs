@@ -8,7 +8,7 @@ use super::{context::Context, output::OutputArgs, when::When};
 use crate::{
     engine::Engine,
     error::{Error, Result},
-    model::{Compare, Filter, Notice, Path, Query, split_list},
+    model::{Compare, Filter, Notice, Path, Query, split_lists},
     tui::Start,
 };
 
@@ -84,14 +84,13 @@ pub struct QueryArgs {
 impl QueryArgs {
     /// The query as given: `-d date` means days, however long the range.
     pub fn parse(&self) -> Result<Query> {
-        let list = |given: &[String]| given.iter().flat_map(|list| split_list(list)).collect::<Vec<_>>();
         let Query { filter, segment, calc, .. } = self.traffic.parse()?;
         Ok(Query {
-            metrics: list(&self.metrics),
-            dimensions: list(&self.dimensions),
+            metrics: split_lists(&self.metrics),
+            dimensions: split_lists(&self.dimensions),
             calc,
             filter,
-            sort: list(&self.sort).iter().map(|sort| sort.parse()).collect::<Result<_>>()?,
+            sort: split_lists(&self.sort).iter().map(|sort| sort.parse()).collect::<Result<_>>()?,
             segment,
             limit: self.limit.map(NonZero::get),
             top: self.top.map(NonZero::get),

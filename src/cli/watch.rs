@@ -6,7 +6,7 @@ use super::{context::Context, output::OutputArgs, query::Traffic, when::RangeArg
 use crate::{
     error::{Error, Kind, Result},
     export::Format,
-    model::{Query, split_list},
+    model::{Query, split_lists},
 };
 
 #[derive(Debug, Args)]
@@ -30,7 +30,7 @@ pub struct Watch {
 
 impl Watch {
     pub fn run(self, cx: &Context) -> Result<()> {
-        let metrics = self.metrics.iter().flat_map(|list| split_list(list)).collect();
+        let metrics = split_lists(&self.metrics);
         let query = Query { metrics, range: self.range.parse()?, ..self.traffic.parse()? };
         self.output.detail()?;
         let engine = cx.engine()?;

@@ -8,7 +8,7 @@ mod traffic;
 
 use std::{
     path::PathBuf,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
 };
 
 use async_trait::async_trait;
@@ -27,6 +27,7 @@ use crate::{
         disk,
         home::Home,
         job::{Job, blocking},
+        parallel::lock,
     },
     tabular::Input,
 };
@@ -89,7 +90,7 @@ impl Demo {
     }
 
     fn catch_up(&self, n: usize, job: &Job) -> Result<()> {
-        let _alone = self.generating[n].lock().unwrap_or_else(PoisonError::into_inner);
+        let _alone = lock(&self.generating[n]);
         let (id, property, site) = &SITES[n];
         let today = self.clock.now(site.settings.timezone).date();
         let start = self.local.held(id, job)?.map_or(today - Months::new(MONTHS), |held| held.end + Days::new(1));

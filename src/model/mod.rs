@@ -33,7 +33,7 @@ pub use compare::{Compare, Facet};
 pub use field::{Field, Role, Rollup, Supply};
 pub use filter::{
     Condition, Filter, Operator, Spot, Term, Test, Tree, ValueList, escape, portable_regex, spell_name, spell_value,
-    split_list, spot_at_end,
+    split_list, split_lists, spot_at_end,
 };
 pub use formula::{Arithmetic, Formula, Step};
 pub use hierarchy::{Facts, Level, Node, Overlap, Path, Segment, Target};

@@ -2,7 +2,7 @@
 
 use std::{
     collections::HashMap,
-    sync::{Arc, Mutex, PoisonError, Weak},
+    sync::{Arc, Mutex, Weak},
     time::Instant,
 };
 
@@ -23,6 +23,7 @@ use crate::{
     system::{
         job::{Freshness, Job, Progress, blocking},
         net::Http,
+        parallel::lock,
         text,
     },
 };
@@ -103,7 +104,7 @@ impl Lanes {
     /// Waits for `room` places in a lane that has `width`.
     async fn enter(&self, name: &str, width: usize, room: usize) -> Option<OwnedSemaphorePermit> {
         let lane = {
-            let mut lanes = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut lanes = lock(&self.0);
             lanes.retain(|_, lane| lane.strong_count() > 0);
             let lane = lanes.get(name).and_then(Weak::upgrade).unwrap_or_else(|| Arc::new(Semaphore::new(width)));
             lanes.insert(name.to_owned(), Arc::downgrade(&lane));
@@ -261,7 +262,7 @@ impl Remote {
     fn server_errors(&self, call: &Call, add: bool) -> usize {
         static COUNTING: Mutex<()> = Mutex::new(());
         let Some(property) = &call.property else { return 0 };
-        let _alone = COUNTING.lock().unwrap_or_else(PoisonError::into_inner);
+        let _alone = lock(&COUNTING);
         let key = text::digest(&["server errors", self.http.endpoint.name(), property].map(str::as_bytes));
         let mut times: Vec<DateTime<Utc>> = self.cache.get(&key).map_or_else(Vec::new, |entry| entry.value);
         times.retain(|&at| Utc::now() - at < AN_HOUR);

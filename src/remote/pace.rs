@@ -2,9 +2,11 @@
 
 use std::{
     collections::VecDeque,
-    sync::{Mutex, PoisonError},
+    sync::Mutex,
     time::{Duration, Instant},
 };
+
+use crate::system::parallel::lock;
 
 const MINUTE: Duration = Duration::from_mins(1);
 
@@ -22,7 +24,7 @@ impl Pace {
 
     /// Takes the next turn, and gives how long after `now` it comes.
     pub fn take_turn(&self, now: Instant) -> Duration {
-        let mut turns = self.turns.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut turns = lock(&self.turns);
         let oldest = if turns.len() < self.calls_a_minute { None } else { turns.pop_front() };
         let turn = oldest.map_or(now, |oldest| now.max(oldest + MINUTE));
         turns.push_back(turn);

@@ -25,12 +25,11 @@ impl Past {
         let days_back = Rhythm::of(grain).map_or(0, Rhythm::days_back);
         let earliest = subject.target.span.map_or(engine.abilities().earliest, |span| span.start);
         let start = range.shifted(-days_back).widened(grain).start.max(earliest).min(range.start);
-        let is_dimension = |name: &String| catalog.find(name).is_some_and(|field| !field.is_metric());
         let mut query = Query {
             metrics: shown.metrics.clone(),
             dimensions: shown.dimensions.clone(),
             calc: shown.calc.clone(),
-            filter: shown.filter.only(|condition| condition.leaves().all(|term| is_dimension(&term.field))),
+            filter: shown.filter.on_dimensions(catalog),
             segment: shown.segment.clone(),
             split: shown.split.clone(),
             range: Some(RangeSpec::Fixed(DateRange { start, ..range })),

@@ -57,8 +57,7 @@ impl Study {
         let mut notices = plan.notices.clone();
         if plan.filters_metrics() {
             notices.push(Notice::remark("Conditions on metrics are left out: they choose rows, and not traffic"));
-            let is_dimension = |name: &String| catalog.find(name).is_some_and(|field| !field.is_metric());
-            query.filter = query.filter.only(|condition| condition.leaves().all(|term| is_dimension(&term.field)));
+            query.filter = query.filter.on_dimensions(catalog);
         }
         let after = Request { keep_empty: false, ..plan.request.regrouped(Vec::new(), topic.parts.clone()) };
         let (ranges, before) = earlier(asker, &plan, &after, &mut notices).await?;

@@ -49,6 +49,12 @@ impl Filter {
         Ok(Filter::from_iter(conditions))
     }
 
+    /// The conditions that name only dimensions of `catalog`. Those choose traffic, where the others choose rows.
+    pub fn on_dimensions(&self, catalog: &Catalog) -> Self {
+        let is_dimension = |name: &String| catalog.find(name).is_some_and(|field| !field.is_metric());
+        self.only(|condition| condition.leaves().all(|term| is_dimension(&term.field)))
+    }
+
     /// Resolves a segment's or a profile's definition against `catalog`.
     pub fn bind_definition(what: &str, text: &str, catalog: &Catalog) -> Result<Filter<Arc<Field>>> {
         Self::bind(text, |name| catalog.resolve(name).map(|(field, _)| field))

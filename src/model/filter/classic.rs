@@ -53,6 +53,11 @@ pub fn split_list(text: &str) -> Vec<String> {
     pieces(text).iter().map(|piece| piece.text.trim().to_owned()).filter(|item| !item.is_empty()).collect()
 }
 
+/// The items of a flag that may be given several times.
+pub fn split_lists(lists: &[String]) -> Vec<String> {
+    lists.iter().flat_map(|list| split_list(list)).collect()
+}
+
 impl Operator {
     /// The first classic operator in `text`, and where it is.
     pub fn find_in(text: &str) -> Option<(Range<usize>, Self)> {

@@ -14,7 +14,7 @@ mod tree;
 mod written;
 
 pub use self::{
-    classic::{escape, split_list},
+    classic::{escape, split_list, split_lists},
     conditions::{Condition, Filter},
     list::ValueList,
     readable::{Spot, spot_at_end},

@@ -32,7 +32,6 @@ pub struct Part {
     /// The sort key at which its stretch begins. It ends where the next file's begins.
     pub from: u64,
     pub days: DateRange,
-    pub rows: u64,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

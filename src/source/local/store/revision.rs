@@ -238,7 +238,7 @@ impl Revision<'_> {
             let days = DateRange { start: day_in(first.key), end: day_in(last.key) };
             let file = format!("{}_{generation}_{n}.parquet", days.start);
             writer.write(&self.draft.join(&file), entries.iter().map(|entry| batch.record(entry)))?;
-            parts.push(Part { file, from: *keys.start(), days, rows: entries.len() as u64 });
+            parts.push(Part { file, from: *keys.start(), days });
             Ok(())
         })?;
         Ok(written.into_iter().flat_map(|(_, parts)| parts).collect())
