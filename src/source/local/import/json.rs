@@ -1,8 +1,8 @@
 //! An exported event as a JSON object. Any field may be absent or null, and a number may be a string.
 
-use std::{fmt, sync::LazyLock};
+use std::sync::LazyLock;
 
-use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use jiter::{Jiter, JiterError, Peek};
 
 use crate::events::export::{Exported, Place};
 
@@ -29,6 +29,14 @@ impl Shape {
             _ => {}
         }
     }
+
+    fn in_words(&self) -> &'static str {
+        match self {
+            Self::Value(_) => "a string or a number",
+            Self::Record(_) => "an object",
+            Self::List(_) => "an array",
+        }
+    }
 }
 
 static EVENT: LazyLock<Shape> = LazyLock::new(|| {
@@ -39,108 +47,115 @@ static EVENT: LazyLock<Shape> = LazyLock::new(|| {
 
 pub fn read(text: &str, event: &mut Exported) -> Result<(), String> {
     event.clear();
-    let mut json = serde_json::Deserializer::from_str(text);
-    Filler { shape: &EVENT, event, entry: 0 }.deserialize(&mut json).and_then(|()| json.end()).map_err(|error| {
-        let said = error.to_string();
-        format!("it is not valid JSON: {} at column {}", said.split(" at line").next().unwrap_or(""), error.column())
-    })
+    Filler { json: Jiter::new(text.as_bytes()), event }
+        .fill_all()
+        .map_err(|Fault { cause, at }| format!("it is not valid JSON: {cause} at column {}", at + 1))
 }
 
-/// Puts one JSON value in its place.
-struct Filler<'e> {
-    shape: &'static Shape,
+struct Fault {
+    cause: String,
+    /// In bytes from the start.
+    at: usize,
+}
+
+impl From<JiterError> for Fault {
+    fn from(error: JiterError) -> Self {
+        Self { cause: error.error_type.to_string(), at: error.index }
+    }
+}
+
+/// Puts JSON values in their places.
+struct Filler<'j, 'e> {
+    json: Jiter<'j>,
     event: &'e mut Exported,
-    /// Which record of a list it is within.
-    entry: usize,
 }
 
-impl<'de> DeserializeSeed<'de> for Filler<'_> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
-        json.deserialize_any(self)
-    }
-}
-
-impl<'de> Visitor<'de> for Filler<'_> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self.shape {
-            Shape::Value(_) => "a string or a number",
-            Shape::Record(_) => "an object",
-            Shape::List(_) => "an array",
-        })
+impl Filler<'_, '_> {
+    fn fill_all(mut self) -> Result<(), Fault> {
+        let next = self.json.peek()?;
+        self.fill(&EVENT, next, 0)?;
+        Ok(self.json.finish()?)
     }
 
-    fn visit_unit<E>(self) -> Result<(), E> {
+    /// `entry` says which record of a list the value is within.
+    fn fill(&mut self, shape: &Shape, next: Peek, entry: usize) -> Result<(), Fault> {
+        match (shape, next) {
+            (Shape::Value(place), Peek::String) => self.event.set(*place, entry, self.json.known_str()?),
+            (Shape::Record(fields), Peek::Object) => self.fill_record(fields, entry)?,
+            (Shape::List(shape), Peek::Array) => self.fill_list(shape)?,
+            (_, Peek::Null) => self.json.known_null()?,
+            (Shape::Value(place), Peek::True | Peek::False) => {
+                self.event.set(*place, entry, if self.json.known_bool(next)? { "true" } else { "false" });
+            }
+            (Shape::Value(place), _) if next.is_num() => self.fill_number(*place, next, entry)?,
+            _ => return Err(Fault { cause: format!("expected {}", shape.in_words()), at: self.json.current_index() }),
+        }
         Ok(())
     }
 
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<(), E> {
-        let Shape::Value(place) = self.shape else {
-            return Err(E::invalid_type(de::Unexpected::Other("value"), &self));
-        };
-        self.event.set(*place, self.entry, text);
+    fn fill_record(&mut self, fields: &[(&str, Shape)], entry: usize) -> Result<(), Fault> {
+        let mut key = self.json.known_object()?;
+        while let Some(name) = key {
+            let field = fields.iter().find(|(own, _)| *own == name);
+            let next = self.json.peek()?;
+            match field {
+                Some((_, shape)) => self.fill(shape, next, entry)?,
+                None => self.json.known_skip(next)?,
+            }
+            key = self.json.next_key()?;
+        }
         Ok(())
     }
 
-    fn visit_bool<E: de::Error>(self, value: bool) -> Result<(), E> {
-        self.visit_str(if value { "true" } else { "false" })
-    }
-
-    fn visit_i64<E: de::Error>(self, number: i64) -> Result<(), E> {
-        self.visit_str(itoa::Buffer::new().format(number))
-    }
-
-    fn visit_u64<E: de::Error>(self, number: u64) -> Result<(), E> {
-        self.visit_str(itoa::Buffer::new().format(number))
-    }
-
-    fn visit_f64<E: de::Error>(self, number: f64) -> Result<(), E> {
-        self.visit_str(&number.to_string())
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
-        let Shape::List(shape) = self.shape else { return Err(de::Error::invalid_type(de::Unexpected::Seq, &self)) };
-        let mut entry = 0;
-        while list.next_element_seed(Filler { shape, event: self.event, entry })?.is_some() {
+    fn fill_list(&mut self, shape: &Shape) -> Result<(), Fault> {
+        let (mut element, mut entry) = (self.json.known_array()?, 0);
+        while let Some(next) = element {
+            self.fill(shape, next, entry)?;
+            element = self.json.array_step()?;
             entry += 1;
         }
         Ok(())
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut record: A) -> Result<(), A::Error> {
-        let Shape::Record(fields) = self.shape else { return Err(de::Error::invalid_type(de::Unexpected::Map, &self)) };
-        while let Some(field) = record.next_key_seed(Name(fields))? {
-            match field {
-                Some(shape) => record.next_value_seed(Filler { shape, event: self.event, entry: self.entry })?,
-                None => _ = record.next_value::<IgnoredAny>()?,
-            }
+    /// A whole number keeps its digits. Any other is spelled without an exponent.
+    fn fill_number(&mut self, place: Place, next: Peek, entry: usize) -> Result<(), Fault> {
+        let written = String::from_utf8_lossy(self.json.known_number_bytes(next)?);
+        match written.contains(['.', 'e', 'E']).then(|| written.parse::<f64>()) {
+            Some(Ok(number)) => self.event.set(place, entry, &number.to_string()),
+            _ => self.event.set(place, entry, &written),
         }
         Ok(())
     }
 }
 
-/// Finds a key among the fields that are read.
-struct Name(&'static [(&'static str, Shape)]);
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::events::export::Column;
 
-impl<'de> DeserializeSeed<'de> for Name {
-    type Value = Option<&'static Shape>;
-
-    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<Self::Value, D::Error> {
-        json.deserialize_str(self)
-    }
-}
-
-impl Visitor<'_> for Name {
-    type Value = Option<&'static Shape>;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a key")
+    fn timestamp(json: &str) -> Result<String, String> {
+        let mut event = Exported::default();
+        read(json, &mut event).map(|()| event.get(Column::Timestamp).to_owned())
     }
 
-    fn visit_str<E>(self, key: &str) -> Result<Self::Value, E> {
-        Ok(self.0.iter().find(|(name, _)| *name == key).map(|(_, shape)| shape))
+    #[test]
+    fn a_value_is_text_however_it_is_written() {
+        for (written, text) in
+            [("17", "17"), (r#""1\u0037""#, "17"), ("1.7e15", "1700000000000000"), ("17.0", "17"), ("null", "")]
+        {
+            let json = format!(r#"{{"other": [{{"a": 1}}], "event_timestamp": {written}}}"#);
+            assert_eq!(timestamp(&json).unwrap(), text);
+        }
+    }
+
+    #[test]
+    fn a_fault_has_its_column() {
+        for (json, fault) in [
+            (r#"{"event_timestamp": [1]}"#, "expected a string or a number at column 21"),
+            (r#"{"event_params": {}}"#, "expected an array at column 18"),
+            (r#"{"event_timestamp": 1} x"#, "trailing characters at column 24"),
+        ] {
+            assert_eq!(timestamp(json).unwrap_err(), format!("it is not valid JSON: {fault}"));
+        }
     }
 }
