@@ -28,15 +28,12 @@ const SETTING: [(Context, Text); 7] = [
 
 /// One hit, counted.
 pub struct Row<'a> {
-    /// Its place among the hits that were given.
-    pub index: usize,
+    pub hit: &'a Hit<'a>,
     /// In days since 1970.
     pub day: i64,
     pub hour: u32,
     /// How many of its user's hits at the same moment come before it.
     pub tie: usize,
-    /// When its session's last hit came. No hit that is later by more than a pause can change this row.
-    pub session_end: i64,
     /// One for each profile.
     pub profiles: &'a [Counted<'a>],
 }
@@ -51,11 +48,11 @@ impl<'r> Counter<'r> {
         Self { rules, channels: Channels::default() }
     }
 
-    /// Gives `take` a row for each of one user's `hits`, which are in order. The rows come session by session.
+    /// Gives `take` the rows of each session among one user's `hits`, which are in order.
     pub fn count<'a>(
         &mut self,
         hits: impl Iterator<Item = &'a Hit<'a>>,
-        mut take: impl FnMut(Row) -> Result<()>,
+        mut take: impl FnMut(&[Row]) -> Result<()>,
     ) -> Result<()> {
         let placed = Placed::all(hits, &self.rules.settings);
         refuse_robot(&placed)?;
@@ -65,11 +62,9 @@ impl<'r> Counter<'r> {
             reach.enter(own.iter().map(|placed| placed.hit));
             let dimensions: Vec<Vec<Pair>> = own.iter().map(|placed| reach.of(placed.hit)).collect();
             let counted = self.in_each_profile(session, &own, &dimensions);
-            let session_end = own.last().map_or(0, |last| last.hit.time());
-            for (&index, profiles) in session.hits.iter().zip(counted.chunks(self.rules.views.len())) {
-                let Placed { day, hour, tie, .. } = placed[index];
-                take(Row { index, day, hour, tie, session_end, profiles })?;
-            }
+            let rows = own.iter().zip(counted.chunks(self.rules.views.len()));
+            let row = |(&&Placed { hit, day, hour, tie, .. }, profiles)| Row { hit, day, hour, tie, profiles };
+            take(&Vec::from_iter(rows.map(row)))?;
         }
         Ok(())
     }

@@ -43,7 +43,7 @@ use crate::{
 const DEFAULT_ACCOUNT: &str = "Local";
 
 /// Some 40,000 rows: few enough to rewrite for a late hit, and enough that opening a file costs little beside reading it.
-const FILE_BYTES: usize = 24 << 20;
+const FILE_BYTES: usize = 12 << 20;
 
 const NAME: &str = "local";
 

@@ -99,7 +99,7 @@ fn import(local: &Local, lines: String) -> u64 {
 #[test]
 fn a_fuller_copy_that_states_another_day_leaves_no_row_behind() {
     let folder = tempfile::tempdir().unwrap();
-    let local = Local { file_bytes: 30_000, ..Local::new(folder.path().into()) };
+    let local = Local { file_bytes: 12_000, ..Local::new(folder.path().into()) };
     let all = events(&mut Rng::with_seed(1));
     import(&local, all.iter().map(Event::line).collect());
     let before = stored(&local, &["pagePath"]);
@@ -113,7 +113,7 @@ fn a_fuller_copy_that_states_another_day_leaves_no_row_behind() {
 fn any_order_and_overlap_of_imports_gives_what_a_naive_count_does() {
     for seed in 0..3 {
         let (rng, folder) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
-        let (all, local) = (events(rng), Local { file_bytes: 30_000, ..Local::new(folder.path().into()) });
+        let (all, local) = (events(rng), Local { file_bytes: 12_000, ..Local::new(folder.path().into()) });
         // Stretches of time that overlap, in any order. Each lacks some events, which come last, one at a time.
         let mut files: Vec<Vec<&Event>> = (0..5).map(|n| all.iter().skip(n * 300).take(350).collect()).collect();
         rng.shuffle(&mut files);

@@ -46,8 +46,9 @@ impl Origin {
 pub struct Clients(Vec<AtomicU64>);
 
 impl Default for Clients {
+    /// Zeroed memory costs nothing until it is used, and a small import uses little of it.
     fn default() -> Self {
-        Self(std::iter::repeat_with(AtomicU64::default).take(1 << 20).collect())
+        Self(vec![0; 1 << 20].into_iter().map(AtomicU64::new).collect())
     }
 }
 
@@ -90,7 +91,7 @@ impl<'c> Intake<'c> {
         self.seen.note(hit);
         self.cover(origin.file, DateRange::day(day_of(hit.day(self.zone))));
         origin.write(&mut self.cells);
-        layout::write_hit(&mut self.cells, hit);
+        layout::write_hit(&mut self.cells, hit, None);
         self.spooler.push(key, |out| self.cells.finish(out))
     }
 

@@ -133,31 +133,57 @@ impl Layout {
     }
 }
 
-/// Writes the cells of every group. `hit` has those of [`Layout::HIT`].
-pub fn write_row(out: &mut Writer, client_key: u64, hit: &Reader, row: &Row) {
-    [row.day, row.hour.into(), client_key as i64, row.tie as i64].into_iter().for_each(|number| out.number(number));
-    out.append(hit);
-    for counted in row.profiles {
-        write_flat(out, &counted.context, &counted.facts);
-        write_pairs(out, counted.dimensions);
+/// Writes the cells of every group, for rows that follow each other.
+pub fn write_rows(out: &mut Writer, client_key: u64, rows: &[Row]) {
+    let place = |row: &Row| [row.day, row.hour.into(), client_key as i64, row.tie as i64];
+    let mut above: Option<&Row> = None;
+    for row in rows {
+        out.group(|changes| {
+            for (number, above) in place(row).into_iter().zip(above.map(place).unwrap_or_default()) {
+                changes.number(number, above);
+            }
+        });
+        write_hit(out, row.hit, above.map(|above| above.hit));
+        for (n, counted) in row.profiles.iter().enumerate() {
+            let above = above.map(|above| &above.profiles[n]);
+            write_flat(out, (&counted.context, &counted.facts), above.map(|above| (&above.context, &above.facts)));
+            write_pairs(out, counted.dimensions);
+        }
+        above = Some(row);
     }
 }
 
 /// Writes the cells of [`Layout::HIT`].
-pub fn write_hit(out: &mut Writer, hit: &Hit) {
-    write_flat(out, &hit.texts, &hit.numbers);
+pub fn write_hit(out: &mut Writer, hit: &Hit, above: Option<&Hit>) {
+    write_flat(out, (&hit.texts, &hit.numbers), above.map(|above| (&above.texts, &above.numbers)));
     hit.lists.values().for_each(|pairs| write_pairs(out, pairs));
     out.count(hit.items.len());
-    hit.items.iter().for_each(|item| write_flat(out, &item.texts, &item.numbers));
+    for item in &hit.items {
+        item.texts.values().for_each(|text| out.text(text));
+        item.numbers.values().for_each(|&number| out.number(number));
+    }
 }
+
+/// The texts and then the numbers of one group.
+type Flat<'a, T, N, const TEXTS: usize, const NUMBERS: usize> =
+    (&'a Slots<T, &'a str, TEXTS>, &'a Slots<N, i64, NUMBERS>);
 
 fn write_flat<T, N, const TEXTS: usize, const NUMBERS: usize>(
     out: &mut Writer,
-    texts: &Slots<T, &str, TEXTS>,
-    numbers: &Slots<N, i64, NUMBERS>,
+    (texts, numbers): Flat<T, N, TEXTS, NUMBERS>,
+    above: Option<Flat<T, N, TEXTS, NUMBERS>>,
 ) {
-    texts.values().for_each(|text| out.text(text));
-    numbers.values().for_each(|&number| out.number(number));
+    const { assert!(TEXTS + NUMBERS <= u64::BITS as usize) };
+    out.group(|changes| match above {
+        Some((texts_above, numbers_above)) => {
+            texts.values().zip(texts_above.values()).for_each(|(text, above)| changes.text(text, above));
+            numbers.values().zip(numbers_above.values()).for_each(|(&number, &above)| changes.number(number, above));
+        }
+        None => {
+            texts.values().for_each(|text| changes.text(text, ""));
+            numbers.values().for_each(|&number| changes.number(number, 0));
+        }
+    });
 }
 
 fn write_pairs(out: &mut Writer, pairs: &[Pair]) {
@@ -168,13 +194,22 @@ fn write_pairs(out: &mut Writer, pairs: &[Pair]) {
     }
 }
 
+/// Reads a hit that has none above it.
 pub fn read_hit<'a>(cells: &mut Reader<'a>) -> Hit<'a> {
-    let texts = Slots::filled(|| cells.text());
-    let numbers = Slots::filled(|| cells.number());
-    let lists = Slots::filled(|| (0..cells.count()).map(|_| Pair { key: cells.text(), value: cells.text() }).collect());
-    let items = (0..cells.count())
-        .map(|_| Item { texts: Slots::filled(|| cells.text()), numbers: Slots::filled(|| cells.number()) });
-    Hit { texts, numbers, lists, items: items.collect() }
+    let mut hit = Hit::default();
+    for place in cells.group() {
+        match Text::VARIANTS.get(place) {
+            Some(&text) => hit.texts[text] = cells.text(),
+            None => hit.numbers[Number::VARIANTS[place - Text::COUNT]] = cells.number(),
+        }
+    }
+    for pairs in hit.lists.values_mut() {
+        *pairs = (0..cells.count()).map(|_| Pair { key: cells.text(), value: cells.text() }).collect();
+    }
+    hit.items = (0..cells.count())
+        .map(|_| Item { texts: Slots::filled(|| cells.text()), numbers: Slots::filled(|| cells.number()) })
+        .collect();
+    hit
 }
 
 #[cfg(test)]

@@ -13,14 +13,12 @@ use crate::events::{Hit, Number};
 pub struct Arrival<'a> {
     origin: Origin,
     pub hit: Hit<'a>,
-    /// The same, as it came from the spool.
-    pub cells: Reader<'a>,
 }
 
 impl<'a> Arrival<'a> {
     pub fn read(record: &'a [u8]) -> Self {
         let mut cells = Reader::new(record);
-        Self { origin: Origin::read(&mut cells), hit: layout::read_hit(&mut cells.clone()), cells }
+        Self { origin: Origin::read(&mut cells), hit: layout::read_hit(&mut cells) }
     }
 }
 
@@ -64,7 +62,7 @@ impl<'m, 'a> Merged<'m, 'a> {
         let has_batches = moment.iter().all(|arrival| arrival.hit.batch() != [0; 3]);
         let mut known = FxHashMap::<_, Alike>::default();
         for &arrival in moment {
-            let Arrival { origin, hit, .. } = arrival;
+            let Arrival { origin, hit } = arrival;
             let alike = known.entry((hit.name(), has_batches.then(|| hit.batch()))).or_default();
             alike.met = if std::mem::replace(&mut alike.file, origin.file) == origin.file { alike.met + 1 } else { 1 };
             match alike.places.get(alike.met - 1) {

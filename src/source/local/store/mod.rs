@@ -4,7 +4,9 @@
 //! that this no longer names. Writers take turns by a lock, and readers take none.
 
 mod cells;
-mod dictionary;
+mod copy;
+pub mod dictionary;
+mod gather;
 mod hybrid;
 mod intake;
 mod layout;

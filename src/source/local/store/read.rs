@@ -19,7 +19,6 @@ use parquet::{
 };
 
 use super::{
-    cells::Writer,
     dictionary,
     layout::{Column, Layout},
 };
@@ -48,7 +47,7 @@ impl Stored {
 
 /// An open file. Each column is read when it is first asked for.
 pub struct FileReader<'l> {
-    layout: &'l Layout,
+    pub(super) layout: &'l Layout,
     path: PathBuf,
     file: Arc<File>,
     metadata: ParquetMetaData,
@@ -80,7 +79,7 @@ impl<'l> FileReader<'l> {
         self.column_at(self.layout.columns.iter().position(|&own| own == column).expect("the layout has every column"))
     }
 
-    fn column_at(&mut self, n: usize) -> Result<Arc<Stored>> {
+    pub(super) fn column_at(&mut self, n: usize) -> Result<Arc<Stored>> {
         if let Some(stored) = &self.read[n] {
             return Ok(stored.clone());
         }
@@ -103,28 +102,6 @@ impl<'l> FileReader<'l> {
                 Ok(Stored { labels: Arc::new(labels), ..drain(codes, rows, is_list)? })
             }
         }
-    }
-
-    /// Gives what writes the cells that a row has in these groups of the layout.
-    pub fn copier(&mut self, groups: Range<usize>) -> Result<impl Fn(usize, &mut Writer) + use<'l>> {
-        let layout = self.layout;
-        let groups = &layout.groups[groups];
-        let columns = groups.iter().map(|group| group.columns.clone().map(|n| self.column_at(n)).collect());
-        let columns: Vec<Vec<Arc<Stored>>> = columns.collect::<Result<_>>()?;
-        Ok(move |row: usize, out: &mut Writer| {
-            for (group, stored) in groups.iter().zip(&columns) {
-                let places = if group.list.is_some() { stored[0].of_row(row) } else { row..row + 1 };
-                if group.list.is_some() {
-                    out.count(places.len());
-                }
-                for place in places {
-                    for (column, stored) in layout.columns[group.columns.clone()].iter().zip(stored) {
-                        let value = stored.values[place];
-                        if column.is_text() { out.text(stored.labels.get(value as u32)) } else { out.number(value) }
-                    }
-                }
-            }
-        })
     }
 }
 

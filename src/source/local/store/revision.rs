@@ -14,9 +14,11 @@ use std::{
 };
 
 use chrono::NaiveDate;
+use rustc_hash::FxHashSet;
 
 use super::{
     cells::Writer,
+    copy::Copier,
     intake::{Clients, Origin},
     layout::{self, Column, Layout},
     manifest::{Manifest, Part},
@@ -77,7 +79,7 @@ struct Counting<'r> {
     /// For each of the earlier files, or for the one to come if there are none.
     has_changed: Vec<bool>,
     added: u64,
-    days: BTreeSet<i64>,
+    days: FxHashSet<i64>,
 }
 
 impl Revision<'_> {
@@ -136,10 +138,11 @@ impl Revision<'_> {
                 if rows.peek().is_none() {
                     return Ok(());
                 }
-                let (ties, copy, mut cells) = (file.column(Column::Tie)?, file.copier(Layout::HIT)?, Writer::default());
+                let (ties, copier, mut cells) =
+                    (file.column(Column::Tie)?, Copier::new(&mut file, Layout::HIT)?, Writer::default());
                 rows.try_for_each(|(row, &key)| {
                     Origin { file: Origin::STORE, place: ties.values[row] as u64 }.write(&mut cells);
-                    copy(row, &mut cells);
+                    copier.copy(row, None, &mut cells);
                     spooler.push(key as u64, |out| cells.finish(out))
                 })
             },
@@ -154,7 +157,7 @@ impl Revision<'_> {
             rows: Spooler::new(self.draft),
             has_changed: vec![false; self.earlier.contents.parts.len().max(1)],
             added: 0,
-            days: BTreeSet::new(),
+            days: FxHashSet::default(),
         };
         self.each("Counting", hits.ranges(0..=u64::MAX, BATCH_BYTES), start, |counting, keys| {
             hits.load(&keys, &mut counting.batch)?;
@@ -165,7 +168,7 @@ impl Revision<'_> {
     fn count_batch(&self, counting: &mut Counting) -> Result<()> {
         let Counting { counter, batch, cells, rows, has_changed, added, days } = counting;
         let pause = i64::from(self.rules.settings.session_minutes) * 60_000_000;
-        let (mut arrivals, mut last_key) = (Vec::new(), None);
+        let mut arrivals = Vec::new();
         for entries in batch.entries().chunk_by(|a, b| a.key == b.key) {
             arrivals.clear();
             arrivals.extend(entries.iter().map(|entry| Arrival::read(batch.record(entry))));
@@ -174,16 +177,18 @@ impl Revision<'_> {
             for hit in &merged.displaced {
                 has_changed[self.part_of(sort_key(hit.day(self.rules.settings.timezone), client_key))] = true;
             }
-            counter.count(merged.kept.iter().map(|arrival| &arrival.hit), |row| {
-                let key = sort_key(row.day, client_key);
-                if last_key.replace(key) != Some(key) {
-                    days.insert(row.day);
+            counter.count(merged.kept.iter().map(|arrival| &arrival.hit), |session| {
+                // No hit can change a session that had ended more than a pause before it.
+                let end = session.last().map_or(0, |last| last.hit.time());
+                let may_differ = merged.changed_from.is_some_and(|from| end >= from - pause);
+                for of_day in session.chunk_by(|a, b| a.day == b.day) {
+                    let key = sort_key(of_day[0].day, client_key);
+                    days.insert(of_day[0].day);
+                    has_changed[self.part_of(key)] |= may_differ;
+                    layout::write_rows(cells, client_key, of_day);
+                    rows.push(key, |out| cells.finish(out))?;
                 }
-                if merged.changed_from.is_some_and(|from| row.session_end >= from - pause) {
-                    has_changed[self.part_of(key)] = true;
-                }
-                layout::write_row(cells, client_key, &merged.kept[row.index].cells, &row);
-                rows.push(key, |out| cells.finish(out))
+                Ok(())
             })?;
         }
         Ok(())
@@ -205,13 +210,17 @@ impl Revision<'_> {
             |spooler, part: &Part| {
                 let mut file = FileReader::open(&self.events.join(&part.file), &layout)?;
                 let (keys, days) = (file.column(Column::ClientKey)?, file.column(Column::Date)?);
-                let (copy, mut cells) = (file.copier(0..layout.groups.len())?, Writer::default());
-                keys.values.iter().enumerate().filter(|&(_, &key)| !self.is_recounted(key)).try_for_each(
-                    |(row, &key)| {
-                        copy(row, &mut cells);
-                        spooler.push(sort_key(days.values[row], key as u64), |out| cells.finish(out))
-                    },
-                )
+                let (copier, mut cells) = (Copier::new(&mut file, 0..layout.groups.len())?, Writer::default());
+                let kept = Vec::from_iter((0..keys.values.len()).filter(|&row| !self.is_recounted(keys.values[row])));
+                let key_of = |row: usize| sort_key(days.values[row], keys.values[row] as u64);
+                for run in kept.chunk_by(|&a, &b| key_of(a) == key_of(b)) {
+                    let mut above = None;
+                    for &row in run {
+                        copier.copy(row, above.replace(row), &mut cells);
+                    }
+                    spooler.push(key_of(run[0]), |out| cells.finish(out))?;
+                }
+                Ok(())
             },
         )
     }

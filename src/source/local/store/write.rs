@@ -17,49 +17,11 @@ use parquet::{
 };
 
 use super::{
-    cells::Reader,
     dictionary::{self, Levels},
-    layout::{Column, Layout},
+    gather::{Gathered, Values},
+    layout::Layout,
 };
-use crate::{
-    error::{Error, Result},
-    model::Labels,
-};
-
-/// One column's values so far.
-enum Values<'a> {
-    Text {
-        labels: Labels,
-        codes: Vec<u32>,
-        /// Most rows have what the row before had, since that is of the same session.
-        last: Option<(&'a str, u32)>,
-    },
-    Numbers(Vec<i64>),
-}
-
-impl<'a> Values<'a> {
-    fn new(column: Column, rows: usize) -> Self {
-        match column.is_text() {
-            true => Self::Text { labels: Labels::default(), codes: Vec::with_capacity(rows), last: None },
-            false => Self::Numbers(Vec::with_capacity(rows)),
-        }
-    }
-
-    #[inline]
-    fn take(&mut self, cells: &mut Reader<'a>) {
-        match self {
-            Self::Numbers(numbers) => numbers.push(cells.number()),
-            Self::Text { labels, codes, last } => {
-                let text = cells.text();
-                let code = match *last {
-                    Some((last, code)) if last.len() == text.len() && (text.is_empty() || last == text) => code,
-                    _ => last.insert((text, labels.intern(text))).1,
-                };
-                codes.push(code);
-            }
-        }
-    }
-}
+use crate::error::{Error, Result};
 
 /// Writes the files of one layout.
 pub struct FileWriter<'l> {
@@ -83,31 +45,19 @@ impl<'l> FileWriter<'l> {
         Ok(Self { layout, schema, properties: Arc::new(properties.build()) })
     }
 
-    pub fn write<'a>(&self, path: &Path, rows: impl ExactSizeIterator<Item = &'a [u8]>) -> Result<()> {
-        let mut values: Vec<Values> =
-            self.layout.columns.iter().map(|&column| Values::new(column, rows.len())).collect();
-        let mut levels: Vec<Option<Levels>> =
-            self.layout.groups.iter().map(|group| group.list.is_some().then(Levels::default)).collect();
-        for mut cells in rows.map(Reader::new) {
-            for (group, levels) in self.layout.groups.iter().zip(&mut levels) {
-                let length = if levels.is_some() { cells.count() } else { 1 };
-                levels.iter_mut().for_each(|levels| levels.push(length));
-                for _ in 0..length {
-                    values[group.columns.clone()].iter_mut().for_each(|values| values.take(&mut cells));
-                }
-            }
-        }
+    pub fn write<'a>(&self, path: &Path, records: impl Iterator<Item = &'a [u8]>) -> Result<()> {
+        let groups = Gathered::all(self.layout, records);
         let failed = |error| Error::unwritable(path, &error);
         let file = File::create(path).map_err(failed)?;
-        self.encode(&file, &values, &levels).map_err(|error| failed(error.into()))
+        self.encode(&file, &groups).map_err(|error| failed(error.into()))
     }
 
-    fn encode(&self, file: &File, values: &[Values], levels: &[Option<Levels>]) -> Encoded<()> {
+    fn encode(&self, file: &File, groups: &[Gathered]) -> Encoded<()> {
         let mut writer = SerializedFileWriter::new(file, self.schema.root_schema_ptr(), self.properties.clone())?;
         let mut row_group = writer.next_row_group()?;
-        for (group, levels) in self.layout.groups.iter().zip(levels) {
-            for n in group.columns.clone() {
-                self.encode_column(&mut row_group, self.schema.column(n), &values[n], levels.as_ref())?;
+        for (group, gathered) in self.layout.groups.iter().zip(groups) {
+            for (n, values) in group.columns.clone().zip(&gathered.columns) {
+                self.encode_column(&mut row_group, self.schema.column(n), values, gathered.levels.as_ref())?;
             }
         }
         row_group.close()?;
