@@ -26,6 +26,7 @@ impl Labels {
         self.ends.len()
     }
 
+    #[inline]
     pub fn get(&self, code: u32) -> &str {
         &self.text[span(&self.ends, code)]
     }

@@ -45,6 +45,7 @@ impl Exported {
     }
 
     /// `entry` says which record of a list a member is of. Those that are missing up to there are added.
+    #[inline]
     pub fn set(&mut self, place: Place, entry: usize, value: &str) {
         let span = Span { start: self.text.len() as u32, end: (self.text.len() + value.len()) as u32 };
         self.text.push_str(value);
@@ -52,7 +53,9 @@ impl Exported {
             Place::Column(column) => self.columns[column] = span,
             Place::Member(list, member) => {
                 let entries = &mut self.lists[list];
-                entries.resize_with(entries.len().max(entry + 1), Slots::default);
+                while entries.len() <= entry {
+                    entries.push(Slots::default());
+                }
                 entries[entry][member] = span;
             }
         }

@@ -4,12 +4,7 @@ use std::{fs::File, io, path::PathBuf, sync::Arc};
 
 use bytes::Bytes;
 use parquet::{
-    column::{
-        page::PageReader,
-        reader::{ColumnReader, ColumnReaderImpl, get_column_reader},
-    },
-    data_type::DataType,
-    errors::{ParquetError, Result},
+    errors::Result,
     file::{
         metadata::{ParquetMetaData, ParquetMetaDataReader},
         reader::ChunkReader,
@@ -19,8 +14,8 @@ use parquet::{
 };
 
 use super::{
+    cursor::{self, Cursor},
     headings::Heading,
-    spelling::{Meaning, Spelled},
 };
 use crate::{
     events::export::{Exported, Place, Repeated},
@@ -73,8 +68,8 @@ impl Export {
         let rows = rows_of(row_group) as usize;
         let cursor = |(n, heading): &(usize, Heading)| {
             let chunk = self.metadata.row_group(row_group).column(*n);
-            let pages = SerializedPageReader::new(bytes.clone(), chunk, rows, None)?;
-            Ok(cursor(chunk.column_descr_ptr(), Box::new(pages), heading.clone()))
+            let pages = || Ok(Box::new(SerializedPageReader::new(bytes.clone(), chunk, rows, None)?) as _);
+            cursor::open(chunk, pages, heading.clone())
         };
         let cursors = self.headings.iter().map(cursor).collect::<Result<_>>()?;
         Ok(Rows { cursors, number: (0..row_group).map(rows_of).sum(), unread: rows, ready: 0 })
@@ -133,86 +128,5 @@ impl Rows {
         self.ready -= 1;
         self.number += 1;
         Ok(Some(self.number))
-    }
-}
-
-/// A place in one column, of whatever type.
-trait Cursor {
-    fn refill(&mut self, rows: usize) -> Result<()>;
-    /// Moves on by one row.
-    fn fill(&mut self, event: &mut Exported);
-}
-
-fn cursor(column: ColumnDescPtr, pages: Box<dyn PageReader>, heading: Heading) -> Box<dyn Cursor> {
-    fn typed<T: DataType<T: Spelled>>(
-        reader: ColumnReaderImpl<T>,
-        column: ColumnDescPtr,
-        heading: Heading,
-    ) -> Box<dyn Cursor> {
-        let (definition, repetition, values, level, value, spelled) = Default::default();
-        let meaning = Meaning::of(&column);
-        Box::new(Typed { reader, column, heading, meaning, definition, repetition, values, level, value, spelled })
-    }
-    match get_column_reader(column.clone(), pages) {
-        ColumnReader::BoolColumnReader(reader) => typed(reader, column, heading),
-        ColumnReader::Int32ColumnReader(reader) => typed(reader, column, heading),
-        ColumnReader::Int64ColumnReader(reader) => typed(reader, column, heading),
-        ColumnReader::Int96ColumnReader(reader) => typed(reader, column, heading),
-        ColumnReader::FloatColumnReader(reader) => typed(reader, column, heading),
-        ColumnReader::DoubleColumnReader(reader) => typed(reader, column, heading),
-        ColumnReader::ByteArrayColumnReader(reader) => typed(reader, column, heading),
-        ColumnReader::FixedLenByteArrayColumnReader(reader) => typed(reader, column, heading),
-    }
-}
-
-struct Typed<T: DataType> {
-    reader: ColumnReaderImpl<T>,
-    column: ColumnDescPtr,
-    heading: Heading,
-    meaning: Meaning,
-    definition: Vec<i16>,
-    repetition: Vec<i16>,
-    values: Vec<T::T>,
-    /// The next level, and the next value.
-    level: usize,
-    value: usize,
-    spelled: String,
-}
-
-impl<T: DataType<T: Spelled>> Cursor for Typed<T> {
-    fn refill(&mut self, rows: usize) -> Result<()> {
-        self.definition.clear();
-        self.repetition.clear();
-        self.values.clear();
-        (self.level, self.value) = (0, 0);
-        let (read, ..) =
-            self.reader.read_records(rows, Some(&mut self.definition), Some(&mut self.repetition), &mut self.values)?;
-        if read == rows {
-            Ok(())
-        } else {
-            Err(ParquetError::EOF(format!("the column {} ends early", self.column.path())))
-        }
-    }
-
-    fn fill(&mut self, event: &mut Exported) {
-        if self.values.is_empty() {
-            return;
-        }
-        for entry in 0.. {
-            let is_there = self.definition.get(self.level).is_none_or(|&level| level == self.column.max_def_level());
-            if let Some(value) = self.values.get(self.value).filter(|_| is_there) {
-                self.spelled.clear();
-                let text = value.spell(self.meaning, &mut self.spelled);
-                match self.heading {
-                    Heading::Known(place) => event.set(place, entry, text),
-                    Heading::Pair(..) => self.heading.add_pair(event, text),
-                }
-                self.value += 1;
-            }
-            self.level += 1;
-            if self.repetition.get(self.level).is_none_or(|&level| level == 0) {
-                break;
-            }
-        }
     }
 }

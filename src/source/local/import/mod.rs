@@ -1,6 +1,7 @@
 //! Importing files: every record is read and checked first, and only then is the store touched.
 
 mod columnar;
+mod cursor;
 mod flat;
 mod headings;
 mod json;

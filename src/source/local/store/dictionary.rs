@@ -2,7 +2,7 @@
 //!
 //! In Parquet, the data pages of such a column hold only codes, whatever the type of its values. The `parquet` crate
 //! would still look up or copy a string for every row. So the pages are written here. To read them, the crate is given
-//! a dictionary of the numbers 0, 1, 2… in the place of the real one.
+//! a dictionary of numbers in the place of the real one.
 
 use std::sync::Arc;
 
@@ -117,24 +117,21 @@ fn data(labels: &Labels, codes: &[u32], levels: Option<&Levels>) -> Vec<u8> {
     data
 }
 
-/// The labels of a column that [`encode`] wrote, and a reader of its codes.
+/// The labels of a column of text whose pages all hold codes, and a reader of those.
 pub fn decode(
     column: &ColumnDescriptor,
     mut pages: Box<dyn PageReader>,
 ) -> Result<(Labels, ColumnReaderImpl<Int32Type>)> {
     let damaged = || ParquetError::General(format!("the dictionary of {} is damaged", column.path()));
     let Some(Page::DictionaryPage { buf, num_values, .. }) = pages.get_next_page()? else { return Err(damaged()) };
-    let (mut labels, mut rest) = (Labels::default(), &buf[..]);
-    for code in 0..num_values {
+    let (mut labels, mut codes, mut rest) = (Labels::default(), Vec::new(), &buf[..]);
+    for _ in 0..num_values {
         let (length, tail) = rest.split_first_chunk().ok_or_else(damaged)?;
         let (label, tail) = tail.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or_else(damaged)?;
-        if labels.intern(str::from_utf8(label)?) != code {
-            return Err(damaged());
-        }
+        codes.extend(labels.intern(str::from_utf8(label)?).to_le_bytes());
         rest = tail;
     }
-    let codes: Vec<u8> = (0..num_values).flat_map(u32::to_le_bytes).collect();
-    let pages = WithCodes { first: Some(dictionary_page(codes, labels.len())), pages };
+    let pages = WithCodes { first: Some(dictionary_page(codes, num_values as usize)), pages };
     Ok((labels, ColumnReaderImpl::new(of_codes(column)?, Box::new(pages))))
 }
 
