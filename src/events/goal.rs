@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     error::{Error, Result},
-    model::{Node, portable_regex},
+    model::{Node, Operator, journey::FunnelStep, portable_regex},
 };
 
 /// For the settings that are on unless they are turned off.
@@ -85,6 +85,16 @@ impl Goal {
         })
     }
 
+    fn funnel_steps(&self) -> impl Iterator<Item = FunnelStep> {
+        let operator = match self.r#match.unwrap_or(Match::Exact) {
+            Match::Exact => Operator::Is,
+            Match::Head => Operator::Starts,
+            Match::Regex => Operator::Matches,
+        };
+        let pages = self.destination.iter().filter(|_| !self.steps.is_empty());
+        pages.flat_map(|last| self.steps.iter().chain([last])).map(move |page| FunnelStep::on_pages(operator, page))
+    }
+
     pub(super) fn node(&self, profile: &Node) -> Node {
         let thresholds = [
             ("seconds >", self.seconds_above),
@@ -101,11 +111,12 @@ impl Goal {
                 thresholds.iter().find_map(|(what, n)| Some(format!("{what} {}", (*n)?))).unwrap_or_default(),
             ),
         };
-        let node = profile
+        let mut node = profile
             .child(self.index.to_string(), &self.name)
             .with("type", kind)
             .with("rule", rule)
             .with("steps", self.steps.join(" → "));
+        node.facts.steps = self.funnel_steps().map(|step| step.to_string()).collect();
         node.with("value", self.value)
             .with("active", self.active)
             .with("metric", format!("goal{}Completions", self.index))

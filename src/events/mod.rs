@@ -28,7 +28,7 @@ pub use self::{
     counter::{Counter, Row},
     definition::{Condition, Label, Measure, Over, Quantity},
     fields::Fields,
-    hit::{Hit, Item, ItemNumber, ItemText, List, Number, Pair, Text, day_number, day_of, or_not_set},
+    hit::{A_SECOND, Hit, Item, ItemNumber, ItemText, List, Number, Pair, Text, day_number, day_of, or_not_set},
     rules::Rules,
     seen::Seen,
     settings::{Identity, Settings},

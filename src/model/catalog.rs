@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Field, Formula, everyday, old_names};
+use super::{Field, Formula, everyday, journey::Cadence, old_names};
 use crate::{
     error::{Error, Result},
     system::text::{self, Candidate, same_name},
@@ -91,6 +91,9 @@ impl Catalog {
             true => format!("`{name}` is a Universal Analytics field that has no counterpart here"),
             false => format!("there is no field named `{name}`"),
         };
+        if let Some(cadence) = Cadence::of_field(name).filter(|_| name != "cohort") {
+            return Error::input(cause).advise(cadence.advice());
+        }
         let otherwise = match self.fields.len() {
             ..40 => format!("There are: {}.", self.fields.iter().map(|f| f.id.as_str()).collect::<Vec<_>>().join(", ")),
             _ => "`gander fields TARGET WORDS` searches the catalog.".into(),

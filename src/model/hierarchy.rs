@@ -60,6 +60,8 @@ pub struct Facts {
     /// The first day on which it can have data.
     pub created: Option<NaiveDate>,
     pub overlap: Option<Overlap>,
+    /// The steps that lead to a goal and then its own, each as it would be typed. Empty if it has none.
+    pub steps: Vec<String>,
 }
 
 /// A place in the hierarchy. The default is the root, above all accounts.

@@ -1,5 +1,6 @@
 //! The words that everything else speaks: hierarchy, fields, queries, time and tables. Nothing here does I/O.
 
+pub mod address;
 mod better;
 mod catalog;
 mod compare;
@@ -9,6 +10,7 @@ mod field;
 mod filter;
 mod formula;
 mod hierarchy;
+pub mod journey;
 mod labels;
 mod notice;
 pub mod old_names;
@@ -72,4 +74,4 @@ macro_rules! serde_as_text {
     )+};
 }
 
-serde_as_text!(Calc, Compare, Filter, Formula, RangeSpec, Sort, Split);
+serde_as_text!(Calc, Compare, Filter, Formula, RangeSpec, Sort, Split, journey::FunnelStep, journey::Wait);

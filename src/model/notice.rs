@@ -68,6 +68,8 @@ pub enum Notice {
     Top(String),
     /// The source has days before these and after them, but no file covered them.
     Gaps(Vec<DateRange>),
+    /// Like [`Self::Sampled`], where the range cannot be asked for in parts.
+    SampledWhole(Option<f64>),
 }
 
 /// Some metrics are known for fewer days than the rest.
@@ -98,7 +100,7 @@ impl Notice {
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Demo => "demo",
-            Self::Sampled(_) => "sampled",
+            Self::Sampled(_) | Self::SampledWhole(_) => "sampled",
             Self::Thresholded => "thresholded",
             Self::OtherRow => "other",
             Self::Truncated(_) => "truncated",
@@ -169,13 +171,13 @@ fn age(at: DateTime<Utc>) -> String {
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SHORTER: &str = "Try a shorter range, or --unsampled";
         match self {
             Self::Demo => write!(f, "This is demo data: the numbers are made up"),
-            Self::Sampled(Some(share)) => {
-                write!(f, "Sampled: estimated from {:.1}% of the data. {SHORTER}", share * 100.0)
+            Self::Sampled(share) => write!(f, "{}, or --unsampled", Self::SampledWhole(*share)),
+            Self::SampledWhole(share) => {
+                let part = share.map_or_else(|| "part".into(), |share| format!("{:.1}%", share * 100.0));
+                write!(f, "Sampled: estimated from {part} of the data. Try a shorter range")
             }
-            Self::Sampled(None) => write!(f, "Sampled: estimated from part of the data. {SHORTER}"),
             Self::Thresholded => write!(f, "Thresholded: Google may have withheld rows with few users"),
             Self::OtherRow => {
                 write!(f, "Google folded some rows into (other). Try fewer dimensions or a shorter range")

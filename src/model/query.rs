@@ -4,8 +4,14 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Compare, Facet, Filter, Formula, Level, RangeSpec, Sort, Split, escape};
-use crate::error::{Error, Result};
+use super::{
+    Compare, Facet, Filter, Formula, Level, RangeSpec, Sort, Split, escape,
+    journey::{Funnel, Journey},
+};
+use crate::{
+    error::{Error, Result},
+    system::text,
+};
 
 /// A calculated metric: `NAME=FORMULA`.
 #[derive(Clone, Debug, PartialEq)]
@@ -70,6 +76,8 @@ pub struct Query {
     /// Whether `date` stays `date`. Otherwise it becomes weeks, months or years as the range grows.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub fixed_grain: bool,
+    /// Is asked in the place of metrics.
+    pub journey: Option<Journey>,
 }
 
 impl Query {
@@ -80,7 +88,35 @@ impl Query {
 
     /// Whether it names no column at all.
     pub fn is_blank(&self) -> bool {
-        self.metrics.is_empty() && self.dimensions.is_empty() && self.calc.is_empty()
+        self.metrics.is_empty() && self.dimensions.is_empty() && self.calc.is_empty() && self.journey.is_none()
+    }
+
+    /// What it counts, for the name of a file: its metrics, or its kind of journey.
+    pub fn subject_words(&self) -> Vec<String> {
+        self.journey.as_ref().map_or_else(|| self.metrics.clone(), |journey| vec![journey.command().to_owned()])
+    }
+
+    /// Its funnel, if it asks for one.
+    pub fn funnel(&self) -> Option<&Funnel> {
+        if let Some(Journey::Funnel(funnel)) = &self.journey { Some(funnel) } else { None }
+    }
+
+    /// Refuses a journey that no source could count, or that stands beside what only metrics can have.
+    pub fn check_journey(&self) -> Result<()> {
+        let Some(journey) = &self.journey else { return Ok(()) };
+        let parts = [
+            ("metrics", !self.metrics.is_empty() || !self.calc.is_empty()),
+            ("second dimension", self.funnel().is_some() && self.dimensions.len() > 1),
+            ("dimensions", self.funnel().is_none() && !self.dimensions.is_empty()),
+            ("split", !self.split.is_empty()),
+            ("pivot", self.pivot.is_some()),
+            ("series", self.top.is_some() || self.summary || self.no_backfill || self.unusual),
+            ("way around sampling but a shorter range", self.unsampled),
+        ];
+        match parts.into_iter().find(|&(_, is_given)| is_given) {
+            Some((part, _)) => Err(Error::input(format!("{} has no {part}", journey.noun())).advise("Leave that out.")),
+            None => journey.check(),
+        }
     }
 
     /// Puts another field in a column's place, wherever the query names the column.
@@ -197,6 +233,7 @@ impl Query {
             no_backfill: other.no_backfill || self.no_backfill,
             unsampled: other.unsampled || self.unsampled,
             unusual: other.unusual || self.unusual,
+            journey: other.journey.or(self.journey),
         }
     }
 
@@ -230,6 +267,12 @@ impl Query {
             ("--unusual", self.unusual),
         ];
         let switches = switches.into_iter().filter(|&(_, is_on)| is_on).map(|(flag, _)| flag.to_owned());
-        valued.flatten().chain(switches).collect()
+        self.journey.iter().flat_map(Journey::arguments).chain(valued.flatten()).chain(switches).collect()
+    }
+
+    /// Those arguments as a line, after the command if it is not the usual one.
+    pub fn shell_line(&self) -> String {
+        let command = self.journey.iter().map(|journey| journey.command().to_owned());
+        text::shell_line(&Vec::from_iter(command.chain(self.arguments())))
     }
 }

@@ -111,6 +111,11 @@ impl DateRange {
         Self { start: self.start.min(other.start), end: self.end.max(other.end) }
     }
 
+    /// With a day more at each end, where a session that touches it may begin or end.
+    pub fn padded(self) -> Self {
+        self.shifted(-1).hull(self.shifted(1))
+    }
+
     pub fn shifted(self, days: i64) -> Self {
         Self { start: self.start + TimeDelta::days(days), end: self.end + TimeDelta::days(days) }
     }

@@ -28,6 +28,10 @@ impl Dimension {
         Self { name: name.to_owned(), label: name.to_owned(), ..Self::default() }
     }
 
+    pub fn labelled(name: &str, label: &str) -> Self {
+        Self { label: label.to_owned(), ..Self::text(name) }
+    }
+
     pub fn of(field: &Field) -> Self {
         Self { label: field.label.clone(), time: field.time(), ..Self::text(&field.id) }
     }

@@ -1,12 +1,9 @@
 //! `--page`: from a path or a pasted address to the filter that matches it.
 
-use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
-use url::Host;
-
-use crate::model::{Condition, Filter, Operator, Term};
-
-/// What a browser encodes in a path, beside all that is not ASCII.
-const ENCODED_BY_BROWSERS: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`').add(b'{').add(b'}');
+use crate::model::{
+    Condition, Filter, Operator, Term,
+    address::{bare_host, spellings},
+};
 
 /// One page, as the user gave it.
 pub struct Page {
@@ -30,12 +27,16 @@ impl Page {
         Self { host: bare_host(host), path: if path.is_empty() { String::new() } else { format!("/{path}") } }
     }
 
+    pub fn into_path(self) -> String {
+        if self.path.is_empty() { "/".into() } else { self.path }
+    }
+
     /// Makes `filter` require that `dimension` is this page, with or without a trailing slash.
     pub fn narrow(&self, filter: &mut Filter, dimension: &str) {
         if dimension == "pageReferrer" {
             return filter.require(Term::new(dimension, Operator::Matches, self.address_pattern()));
         }
-        let paths = self.spellings().into_iter().flat_map(|path| [path.clone(), path + "/"]);
+        let paths = spellings(&self.path).into_iter().flat_map(|path| [path.clone(), path + "/"]);
         let paths = paths.filter(|path| !path.is_empty());
         filter.require(Condition::any_of(paths.map(|path| Term::new(dimension, Operator::Is, path))));
         if let Some(host) = &self.host {
@@ -45,46 +46,14 @@ impl Page {
         }
     }
 
-    /// The path as it was given, as a browser sends it, and as Google stores it: with its letters decoded.
-    fn spellings(&self) -> Vec<String> {
-        let encoded = utf8_percent_encode(&self.path, ENCODED_BY_BROWSERS).to_string();
-        let decoded = percent_decode_str(&self.path).decode_utf8().map_or_else(|_| self.path.clone(), Into::into);
-        let mut spellings = vec![self.path.clone()];
-        for spelling in [with_letters_decoded(&self.path), decoded, encoded] {
-            if !spellings.contains(&spelling) {
-                spellings.push(spelling);
-            }
-        }
-        spellings
-    }
-
     fn address_pattern(&self) -> String {
         let host = match &self.host {
             Some(host) => format!(r"(www\.)?{}(:\d+)?", regex::escape(host)),
             None => "[^/]+".to_owned(),
         };
-        let paths: Vec<String> = self.spellings().iter().map(|path| regex::escape(path)).collect();
+        let paths: Vec<String> = spellings(&self.path).iter().map(|path| regex::escape(path)).collect();
         format!("^https?://{host}({})/?([?#].*)?$", paths.join("|"))
     }
-}
-
-fn bare_host(authority: &str) -> Option<String> {
-    let host = authority.rsplit('@').next()?.split(':').next()?;
-    let host = Host::parse(host).ok()?.to_string();
-    Some(host.strip_prefix("www.").unwrap_or(&host).to_owned())
-}
-
-/// `path` with every escape decoded, except those of punctuation that means something in an address.
-fn with_letters_decoded(path: &str) -> String {
-    let mut protected = String::new();
-    for (at, c) in path.char_indices() {
-        protected.push(c);
-        let escaped = path.get(at + 1..at + 3).and_then(|digits| u8::from_str_radix(digits, 16).ok());
-        if c == '%' && escaped.is_some_and(|byte| b"#$%&+,/:;=?@".contains(&byte)) {
-            protected.push_str("25");
-        }
-    }
-    percent_decode_str(&protected).decode_utf8().map_or_else(|_| path.to_owned(), Into::into)
 }
 
 #[cfg(test)]

@@ -59,7 +59,7 @@ fn add_settings(node: Node, property: &Value) -> Node {
     };
     let created = DateTime::parse_from_rfc3339(text(property, "/createTime")).ok();
     let created = created.map(|at| at.with_timezone(&zone.parse().unwrap_or(Tz::UTC)).date_naive());
-    Node { facts: Facts { created, overlap }, ..node }
+    Node { facts: Facts { created, overlap, ..Facts::default() }, ..node }
         .with("time_zone", zone)
         .with("currency", text(property, "/currencyCode"))
 }
