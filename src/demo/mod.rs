@@ -18,9 +18,13 @@ use self::sites::{SITES, nodes};
 use crate::{
     cost::{Ledger, Operation, Upload},
     error::{Error, Result},
-    model::{Catalog, Clock, Compare, DateRange, Grain, Level, Node, Notice, Query, Request, Segment, Table, Target},
+    model::{
+        Catalog, Clock, Compare, DateRange, Grain, Level, Node, Notice, Query, Request, Segment, Table, Target,
+        journey::{Cohort, FunnelCounts, Route},
+    },
     source::{
-        Abilities, Listing, Registration, Setup, Showcase, Source, below,
+        Abilities, CohortRequest, FlowRequest, FunnelRequest, Journeys, Listing, Noted, Registration, Setup, Showcase,
+        Source, below,
         local::{self, Import, Local, Offered},
     },
     system::{
@@ -89,6 +93,14 @@ impl Demo {
         blocking(move || this.catch_up(site, &job)).await
     }
 
+    /// Today's hits are generated all at once, also those that are yet to happen.
+    async fn until_now(&self, target: &Target, request: &Request, job: &Job) -> Result<Request> {
+        let (now, mut request) = (self.clock.now(target.zone), request.clone());
+        let hours = self.local.catalog(&target.node, job).await?.resolve(Grain::Hour.dimension())?.0;
+        request.exclude_hours(hours, now.date(), now.hour() + 1);
+        Ok(request)
+    }
+
     fn catch_up(&self, n: usize, job: &Job) -> Result<()> {
         let _alone = lock(&self.generating[n]);
         let (id, property, site) = &SITES[n];
@@ -153,14 +165,9 @@ impl Source for Demo {
 
     /// The engine has always asked for the catalog first, so the hits are there.
     async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table> {
-        let now = self.clock.now(target.zone);
-        let mut request = request.clone();
-        if request.range.contains(now.date()) {
-            // Today's hits are generated all at once, also those that are yet to happen.
-            let hours = self.local.catalog(&target.node, job).await?.resolve(Grain::Hour.dimension())?.0;
-            request.exclude_hours(hours, now.date(), now.hour() + 1);
-        }
-        let mut table = self.local.run(target, &request, job).await?;
+        let is_of_today = request.range.contains(self.clock.now(target.zone).date());
+        let request = if is_of_today { &self.until_now(target, request, job).await? } else { request };
+        let mut table = self.local.run(target, request, job).await?;
         table.note(Notice::Demo);
         Ok(table)
     }
@@ -168,4 +175,31 @@ impl Source for Demo {
     async fn segments(&self, _: &Job) -> Result<Vec<Segment>> {
         Ok(local::segments_of(SITES.iter().map(|(_, property, _)| property)))
     }
+
+    fn journeys(&self) -> Option<&dyn Journeys> {
+        Some(self)
+    }
+}
+
+#[async_trait]
+impl Journeys for Demo {
+    async fn funnel(&self, target: &Target, request: &FunnelRequest, job: &Job) -> Result<Noted<FunnelCounts>> {
+        let traffic = self.until_now(target, &request.traffic, job).await?;
+        self.local.funnel(target, &FunnelRequest { traffic, ..request.clone() }, job).await.map(made_up)
+    }
+
+    async fn cohorts(&self, target: &Target, request: &CohortRequest, job: &Job) -> Result<Noted<Vec<Cohort>>> {
+        let traffic = self.until_now(target, &request.traffic, job).await?;
+        self.local.cohorts(target, &CohortRequest { traffic, ..*request }, job).await.map(made_up)
+    }
+
+    async fn flow(&self, target: &Target, request: &FlowRequest, job: &Job) -> Result<Noted<Vec<Route>>> {
+        let traffic = self.until_now(target, &request.traffic, job).await?;
+        self.local.flow(target, &FlowRequest { traffic, ..request.clone() }, job).await.map(made_up)
+    }
+}
+
+fn made_up<T>(mut noted: Noted<T>) -> Noted<T> {
+    noted.notices.push(Notice::Demo);
+    noted
 }

@@ -35,6 +35,8 @@ pub struct Abilities {
     pub most_metrics: usize,
     /// Whether it applies a request's metric filter, order and limit itself, to save sending rows.
     pub narrows: bool,
+    /// Whether it says how long the steps of a funnel take, if it has funnels.
+    pub times_steps: bool,
 
     pub hierarchy: Hierarchy,
     /// Whether a property's profiles are views of the same traffic, rather than parts of it.
@@ -62,6 +64,7 @@ impl Abilities {
             most_dimensions: usize::MAX,
             most_metrics: usize::MAX,
             narrows: false,
+            times_steps: true,
             hierarchy: Hierarchy::Accounts,
             profiles_overlap: true,
             goals_span_property: false,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use futures_util::future::join_all;
 
-use super::abilities::Abilities;
+use super::{abilities::Abilities, journeys::Journeys};
 use crate::{
     error::{Error, Result},
     model::{Catalog, Level, Node, Notice, Query, Request, Segment, Table, Target},
@@ -79,6 +79,11 @@ pub trait Source: Send + Sync {
 
     /// What to show someone who has not looked at this source before.
     fn showcase(&self) -> Option<Showcase> {
+        None
+    }
+
+    /// `None` if it cannot follow users from one event to the next.
+    fn journeys(&self) -> Option<&dyn Journeys> {
         None
     }
 

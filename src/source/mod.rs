@@ -6,6 +6,7 @@ mod contract;
 pub mod file;
 pub mod ga4;
 pub mod gdata;
+mod journeys;
 pub mod local;
 mod registration;
 mod served;
@@ -14,6 +15,7 @@ mod setup;
 pub use self::{
     abilities::{Abilities, Hierarchy, Timeline},
     contract::{Listing, PROPERTIES_AT_ONCE, Showcase, Source, below, no_segments},
+    journeys::{CohortRequest, FlowRequest, FunnelRequest, Journeys, Noted},
     registration::Registration,
     setup::Setup,
 };

@@ -3,6 +3,7 @@
 mod coverage;
 mod hierarchy;
 mod import;
+mod journeys;
 mod scan;
 mod store;
 #[cfg(test)]
@@ -26,14 +27,19 @@ pub use self::{
     store::Property,
 };
 use self::{
-    scan::Files,
+    scan::{Files, Scan},
     store::{Clients, Manifest, Store},
 };
-use super::{Abilities, Listing, Registration, Setup, Source, below};
+use super::{
+    Abilities, CohortRequest, FlowRequest, FunnelRequest, Journeys, Listing, Noted, Registration, Setup, Source, below,
+};
 use crate::{
     error::{Error, Result},
     events::{Fields, Settings},
-    model::{Catalog, DateRange, Filter, Level, Node, Request, Segment, Table, Target},
+    model::{
+        Catalog, DateRange, Level, Node, Request, Segment, Table, Target,
+        journey::{Cohort, FunnelCounts, Route},
+    },
     system::{
         job::{Job, blocking},
         text::{self, same_name},
@@ -144,12 +150,52 @@ impl Local {
         Ok(hierarchy(self.properties()?.iter().map(|(id, property)| (id.as_str(), property))))
     }
 
+    /// Has `count` go through the hits that `request` is about, on another thread. Dropping this stops it.
+    async fn scan<T: Send + 'static>(
+        &self,
+        target: &Target,
+        request: Request,
+        job: &Job,
+        count: impl Fn(&Scan, &Request) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let cancel = Cancel(Arc::default());
+        let (this, node, job, cancelled) = (self.clone(), target.node.clone(), job.clone(), cancel.0.clone());
+        blocking(move || this.query(&node, &request, &cancelled, &job, count)).await
+    }
+
+    /// Like [`Self::scan`], with what is to be said of the days that are not held.
+    async fn follow<T: Send + 'static>(
+        &self,
+        target: &Target,
+        traffic: Request,
+        job: &Job,
+        count: impl Fn(&Scan) -> Result<T> + Send + 'static,
+    ) -> Result<Noted<T>> {
+        let noted = move |scan: &Scan, traffic: &Request| {
+            Ok(Noted { value: count(scan)?, notices: coverage::notices(traffic.range, scan.files.manifest) })
+        };
+        self.scan(target, traffic, job, noted).await
+    }
+
     /// An import may delete a file that the query has yet to read. Then it starts again on what that has left.
-    fn query(&self, node: &Node, request: &Request, cancelled: &AtomicBool, job: &Job) -> Result<Table> {
+    fn query<T>(
+        &self,
+        node: &Node,
+        request: &Request,
+        cancelled: &AtomicBool,
+        job: &Job,
+        count: impl Fn(&Scan, &Request) -> Result<T>,
+    ) -> Result<T> {
+        let attempt = |manifest: &Manifest| {
+            let fields = Fields::new(&manifest.property.settings, &manifest.contents.seen);
+            let profile = profile_of(node, &manifest.property.settings)?;
+            let files = Files { folder: self.store(id_of(node)).events(), manifest, profile, cancelled };
+            count(&Scan::new(files, &fields, request)?, request)
+        };
         let mut manifest = self.manifest(node, job)?;
         loop {
-            let error = match self.answer(&manifest, node, request, cancelled) {
-                Ok(table) => return Ok(table),
+            let error = match attempt(&manifest) {
+                Ok(counted) => return Ok(counted),
                 Err(error) => error,
             };
             let earlier = std::mem::replace(&mut manifest, self.manifest(node, job)?);
@@ -158,27 +204,17 @@ impl Local {
             }
         }
     }
+}
 
-    fn answer(&self, manifest: &Manifest, node: &Node, request: &Request, cancelled: &AtomicBool) -> Result<Table> {
-        let settings = &manifest.property.settings;
-        let profile = settings.profile.iter().position(|profile| profile.name == node.name());
-        let profile = profile
-            .ok_or_else(|| Error::input(format!("the profile `{}` is gone", node.name())).advise("Choose another."))?;
-        let fields = Fields::new(settings, &manifest.contents.seen);
-        let segment = request.segment.as_ref().map(|given| {
-            Filter::bind_definition(
-                "segment",
-                &Segment::choose(given, &settings.segments())?.definition,
-                &fields.catalog,
-            )
-        });
-        let segment = segment.transpose()?.filter(|filter| !filter.is_empty());
+fn table(scan: &Scan, request: &Request) -> Result<Table> {
+    let mut table = scan::run(scan, request)?;
+    coverage::note(&mut table, request.range, scan.files.manifest);
+    Ok(table)
+}
 
-        let files = Files { folder: self.store(id_of(node)).events(), manifest, profile, cancelled };
-        let mut table = scan::run(&files, &fields, request, segment.as_ref())?;
-        coverage::note(&mut table, request.range, manifest);
-        Ok(table)
-    }
+fn profile_of(node: &Node, settings: &Settings) -> Result<usize> {
+    let profile = settings.profile.iter().position(|profile| profile.name == node.name());
+    profile.ok_or_else(|| Error::input(format!("the profile `{}` is gone", node.name())).advise("Choose another."))
 }
 
 fn id_of(node: &Node) -> &str {
@@ -215,13 +251,32 @@ impl Source for Local {
     }
 
     async fn run(&self, target: &Target, request: &Request, job: &Job) -> Result<Table> {
-        let cancel = Cancel(Arc::default());
-        let (this, node, request, job) = (self.clone(), target.node.clone(), request.clone(), job.clone());
-        let cancelled = cancel.0.clone();
-        blocking(move || this.query(&node, &request, &cancelled, &job)).await
+        self.scan(target, request.clone(), job, table).await
     }
 
     async fn segments(&self, _: &Job) -> Result<Vec<Segment>> {
         Ok(segments_of(self.properties()?.iter().map(|(_, property)| property)))
+    }
+
+    fn journeys(&self) -> Option<&dyn Journeys> {
+        Some(self)
+    }
+}
+
+#[async_trait]
+impl Journeys for Local {
+    async fn funnel(&self, target: &Target, request: &FunnelRequest, job: &Job) -> Result<Noted<FunnelCounts>> {
+        let request = request.clone();
+        self.follow(target, request.traffic.clone(), job, move |scan| journeys::funnel(scan, &request)).await
+    }
+
+    async fn cohorts(&self, target: &Target, request: &CohortRequest, job: &Job) -> Result<Noted<Vec<Cohort>>> {
+        let (traffic, request) = (Request { range: request.days(), ..request.traffic.clone() }, request.clone());
+        self.follow(target, traffic, job, move |scan| journeys::cohorts(scan, &request)).await
+    }
+
+    async fn flow(&self, target: &Target, request: &FlowRequest, job: &Job) -> Result<Noted<Vec<Route>>> {
+        let request = request.clone();
+        self.follow(target, request.traffic.clone(), job, move |scan| journeys::flow(scan, &request)).await
     }
 }

@@ -5,7 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 
 use super::*;
-use crate::{tabular::Input, testing::range};
+use crate::{
+    model::{
+        Filter,
+        journey::{Direction, Flow, Funnel, FunnelStep},
+    },
+    tabular::Input,
+    testing::range,
+};
 
 /// The start of 1 March 2025, in seconds.
 const START: i64 = 1_740_787_200;
@@ -79,7 +86,7 @@ fn stored(local: &Local, dimensions: &[&str]) -> BTreeMap<Vec<String>, Vec<f64>>
         fields(&["pageviews", "totalUsers", "sessions"]),
         range("2025-03-02..2025-03-07"),
     );
-    let table = local.query(&node, &request, &AtomicBool::new(false), &Job::default()).unwrap();
+    let table = local.query(&node, &request, &AtomicBool::new(false), &Job::default(), table).unwrap();
     let row = |row: usize| {
         let labels = table.dimensions.iter().map(|column| column.get(row).to_owned()).collect();
         (labels, table.metrics.iter().map(|metric| metric.values[row]).collect())
@@ -129,4 +136,42 @@ fn any_order_and_overlap_of_imports_gives_what_a_naive_count_does() {
         assert_eq!(stored(&local, &["pagePath"]), naive(&all, |event| vec![page(event)]));
         assert_eq!(stored(&local, &["sessionSource"]), naive(&all, |event| vec![source(event, &all)]), "seed {seed}");
     }
+}
+
+#[test]
+fn a_journey_follows_its_users_and_sessions_from_file_to_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let local = Local { file_bytes: 12_000, ..Local::new(folder.path().into()) };
+    let all = events(&mut Rng::with_seed(7));
+    import(&local, all.iter().map(Event::line).collect());
+    let node = below(local.nodes().unwrap(), &Node::default(), Level::Profile).nodes.remove(0);
+    let traffic = Request::new(Vec::new(), Vec::new(), range("2025-03"));
+    let (flag, job) = (AtomicBool::new(false), Job::default());
+
+    let count_funnel = |scan: &Scan, _: &Request| {
+        let step = |page: u32| Filter::bind_definition("step", &format!("pagePath==/{page}"), &scan.fields.catalog);
+        let funnel = Funnel { steps: vec![FunnelStep::Event("any".into()); 3], ..Funnel::default() };
+        journeys::funnel(
+            scan,
+            &FunnelRequest { traffic: traffic.clone(), funnel, steps: (0..3).map(step).collect::<Result<_>>()? },
+        )
+    };
+    let counted = local.query(&node, &traffic, &flag, &job, count_funnel).unwrap();
+    let steps_of = |user| {
+        all.iter().filter(|event| event.user == user).fold(0, |step, event| step + u32::from(event.page == step))
+    };
+    let naive = [1, 2, 3].map(|step| (0..25).filter(|&user| steps_of(user) >= step).count() as f64);
+    assert_eq!(Vec::from_iter(counted.whole.iter().map(|passage| passage.users)), naive);
+    assert!(naive[1] > 0.0);
+
+    let request = FlowRequest { traffic: traffic.clone(), flow: Flow { depth: 1, ..Flow::new(Direction::From, "/5") } };
+    let routes = local.query(&node, &traffic, &flag, &job, |scan, _| journeys::flow(scan, &request)).unwrap();
+    let mut naive = BTreeMap::<String, f64>::new();
+    for (n, event) in all.iter().enumerate().filter(|(_, event)| event.page == 5) {
+        let next = all[n + 1..].iter().find(|next| next.user == event.user && next.session() == event.session());
+        if next.is_none_or(|next| next.page != 5) {
+            *naive.entry(next.map_or("(exit)".into(), |next| format!("/{}", next.page))).or_default() += 1.0;
+        }
+    }
+    assert_eq!(BTreeMap::from_iter(routes.into_iter().map(|route| (route.steps.concat(), route.count))), naive);
 }

@@ -1,7 +1,7 @@
 //! Going through the files of some days, on all cores.
 
 use std::{
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::atomic::{AtomicBool, Ordering::Relaxed},
 };
 
@@ -21,17 +21,33 @@ pub struct Files<'a> {
 }
 
 impl Files<'_> {
-    /// What `read` makes of each file that has any of these days, in no particular order.
-    pub fn map<T: Send>(&self, days: DateRange, read: impl Fn(&mut FileReader) -> Result<T> + Sync) -> Result<Vec<T>> {
+    /// Where temporary files go.
+    pub fn scratch(&self) -> &Path {
+        self.folder.parent().unwrap_or(&self.folder)
+    }
+
+    pub fn check_cancelled(&self) -> Result<()> {
+        if self.cancelled.load(Relaxed) { Err(Error::other("the query was cancelled")) } else { Ok(()) }
+    }
+
+    /// Has `read` go through each file that has any of these days, and gives each thread's state.
+    pub fn fold<State: Send>(
+        &self,
+        days: DateRange,
+        start: impl Fn() -> State + Sync,
+        read: impl Fn(&mut State, &mut FileReader) -> Result<()> + Sync,
+    ) -> Result<Vec<State>> {
         let layout = Layout::new(self.manifest.property.settings.profile.len());
         let parts = self.manifest.contents.parts.iter().filter(|part| part.days.intersect(days).is_some());
-        let read = share(Vec::from_iter(parts).into_iter(), Vec::new, |results, part| {
-            if self.cancelled.load(Relaxed) {
-                return Err(Error::other("the query was cancelled"));
-            }
-            results.push(read(&mut FileReader::open(&self.folder.join(&part.file), &layout)?)?);
-            Ok(())
-        })?;
+        share(Vec::from_iter(parts).into_iter(), start, |state, part| {
+            self.check_cancelled()?;
+            read(state, &mut FileReader::open(&self.folder.join(&part.file), &layout)?)
+        })
+    }
+
+    /// What `read` makes of each of those files, in no particular order.
+    pub fn map<T: Send>(&self, days: DateRange, read: impl Fn(&mut FileReader) -> Result<T> + Sync) -> Result<Vec<T>> {
+        let read = self.fold(days, Vec::new, |results, file| read(file).map(|result| results.push(result)))?;
         Ok(read.into_iter().flatten().collect())
     }
 }

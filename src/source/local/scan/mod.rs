@@ -3,37 +3,32 @@
 //! Only the columns that the request needs are read, and text stays coded. Each file is grouped by itself, on all
 //! cores, and then the groups are merged.
 
+mod choice;
 mod files;
 mod plan;
 mod rows;
 mod segment;
 mod tally;
 
-use std::sync::Arc;
-
-pub use self::files::Files;
+pub use self::{
+    choice::Scan,
+    files::Files,
+    rows::{Rows, Sieve, sieve},
+};
 use self::{
     plan::{Plan, Share},
-    rows::Rows,
-    segment::Sessions,
     tally::Tally,
 };
 use crate::{
     analysis::Groups,
     error::Result,
-    events::Fields,
-    model::{Field, Filter, Request, Table},
+    model::{Request, Table},
 };
 
 /// The rows and totals of `request`.
-pub fn run(files: &Files, fields: &Fields, request: &Request, segment: Option<&Filter<Arc<Field>>>) -> Result<Table> {
-    let plan = Plan::new(request, fields, files.manifest.property.settings.count_users_by)?;
-    let sessions = segment.map(|segment| Sessions::find(files, fields, segment, request.range)).transpose()?;
-    let shares = files.map(request.range, |file| {
-        let mut rows = Rows::new(file, files.profile, request.range, request.range.start)?;
-        sessions.iter().try_for_each(|sessions| sessions.narrow(&mut rows))?;
-        plan.share(rows)
-    })?;
+pub fn run(scan: &Scan, request: &Request) -> Result<Table> {
+    let plan = Plan::new(request, scan)?;
+    let shares = scan.files.map(request.range, |file| plan.share(scan.segment_hits(file, request.range)?))?;
     let mut table = merged(request, &plan, &shares)?;
 
     // Like Google, leave out a row in which every metric is zero, such as the events that are not views.

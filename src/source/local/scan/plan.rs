@@ -1,20 +1,21 @@
 //! A request in terms of definitions, and what one file has of its answer.
 
 use super::{
+    choice::Scan,
     rows::{Rows, Sieve},
     tally::Tally,
 };
 use crate::{
     analysis::Groups,
     error::{Error, Result},
-    events::{Fact, Fields, Identity, Label, Measure, Over},
+    events::{Fact, Identity, Label, Measure, Over},
     model::{Dimension, Grain, Request, TimeField},
 };
 
 pub struct Plan<'a> {
     labels: Vec<&'a Label>,
     pub measures: Vec<&'a Measure>,
-    sieve: Sieve<'a>,
+    sieve: &'a Sieve<'a>,
     is_by_item: bool,
     identity: Identity,
 }
@@ -33,14 +34,11 @@ pub struct Figure {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(request: &Request, fields: &'a Fields, identity: Identity) -> Result<Self> {
+    pub fn new(request: &Request, scan: &'a Scan) -> Result<Self> {
+        let (fields, identity) = (scan.fields, scan.files.manifest.property.settings.count_users_by);
         let labels = request.dimensions.iter().map(|field| fields.label(field)).collect::<Result<_>>()?;
         let measures: Vec<&Measure> =
             request.metrics.iter().map(|field| fields.measure(field)).collect::<Result<_>>()?;
-        let sieve = request
-            .filter
-            .checks()?
-            .try_map(|check| Result::<_>::Ok((fields.label(check.field)?, check.test.clone())))?;
 
         let of_items = request.dimensions_used().find(|field| fields.label(field).is_ok_and(Label::is_of_items));
         let of_events = request.metrics.iter().zip(&measures).find(|(_, measure)| !measure.suits_items());
@@ -48,7 +46,7 @@ impl<'a> Plan<'a> {
             let cause = format!("`{}` is of whole events, and so has no part for each `{}`", metric.id, dimension.id);
             return Err(Error::input(cause).advise("Use itemRevenue, itemsPurchased, itemsViewed, sessions or users."));
         }
-        Ok(Self { labels, measures, sieve, is_by_item: of_items.is_some(), identity })
+        Ok(Self { labels, measures, sieve: &scan.filter, is_by_item: of_items.is_some(), identity })
     }
 
     pub fn share(&self, mut rows: Rows) -> Result<Share> {
@@ -56,7 +54,7 @@ impl<'a> Plan<'a> {
             rows.unfold_items()?;
         }
         if self.sieve.leaves().next().is_some() {
-            let passing = rows.passing(&self.sieve)?;
+            let passing = rows.passing(self.sieve)?;
             rows.retain(&passing);
         }
         let dimensions: Vec<Dimension> =

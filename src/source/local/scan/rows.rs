@@ -7,13 +7,19 @@ use chrono::{NaiveDate, TimeDelta};
 use crate::{
     analysis::Groups,
     error::Result,
-    events::{Condition, Fact, ItemText, Label, List, Measure, Quantity, day_number, day_of, or_not_set},
-    model::{DateRange, Dimension, Grain, Test, TimeField, Tree, midnight},
+    events::{
+        Condition, Fact, Fields, ItemText, Label, List, Measure, Number, Quantity, day_number, day_of, or_not_set,
+    },
+    model::{DateRange, Dimension, Field, Filter, Grain, Test, TimeField, Tree, midnight},
     source::local::store::{Column, FileReader, Pairs, Stored},
 };
 
 /// Conditions on dimensions.
 pub type Sieve<'a> = Tree<(&'a Label, Test)>;
+
+pub fn sieve<'a>(filter: &Filter<Arc<Field>>, fields: &'a Fields) -> Result<Sieve<'a>> {
+    filter.checks()?.try_map(|check| Ok((fields.label(check.field)?, check.test.clone())))
+}
 
 /// Hits of one profile, or their items.
 pub struct Rows<'f, 'l> {
@@ -61,6 +67,20 @@ impl<'f, 'l> Rows<'f, 'l> {
         self.holding(sieve, &mut |rows, (label, test)| {
             Ok(by_label(&rows.label(label)?, |label| test.passes_text(or_not_set(label))))
         })
+    }
+
+    /// Like [`Self::passing`], for whole hits. One passes a condition on items if any of its items does.
+    pub fn hits_passing(&mut self, sieve: &Sieve) -> Result<Vec<bool>> {
+        if !sieve.leaves().any(|(label, _)| label.is_of_items()) {
+            return self.passing(sieve);
+        }
+        let hits = self.hits.clone();
+        self.unfold_items()?;
+        let passing = self.passing(sieve)?;
+        self.retain(&passing);
+        let passed = std::mem::replace(&mut self.hits, hits);
+        self.items = None;
+        Ok(self.hits.iter().map(|hit| passed.binary_search(hit).is_ok()).collect())
     }
 
     fn holding<L>(
@@ -130,9 +150,18 @@ impl<'f, 'l> Rows<'f, 'l> {
         self.numbers(Column::Fact(self.profile, fact))
     }
 
+    pub fn sent(&mut self, number: Number) -> Result<Vec<i64>> {
+        self.numbers(Column::Number(number))
+    }
+
+    /// In days since 1970.
+    pub fn days(&mut self) -> Result<Vec<i64>> {
+        self.numbers(Column::Date)
+    }
+
     /// In the spelling that filters see.
     fn calendar(&mut self, time: TimeField) -> Result<Dimension> {
-        let days = self.numbers(Column::Date)?;
+        let days = self.days()?;
         let hours = if time.follows(Grain::Day) { Vec::new() } else { self.numbers(Column::Hour)? };
         let (mut dimension, mut today, mut codes_today) = (Dimension::default(), None, [None; 24]);
         for (row, &day) in days.iter().enumerate() {
@@ -194,7 +223,7 @@ impl<'f, 'l> Rows<'f, 'l> {
     fn quantity(&mut self, quantity: &Quantity) -> Result<Vec<i64>> {
         Ok(match quantity {
             Quantity::One => vec![1; self.len()],
-            Quantity::Sent(number) => self.numbers(Column::Number(*number))?,
+            Quantity::Sent(number) => self.sent(*number)?,
             Quantity::Fact(fact) => self.fact(*fact)?,
             Quantity::Item(number) => {
                 let stored = self.file.column(Column::ItemNumber(*number))?;

@@ -3,7 +3,6 @@
 
 use std::sync::Arc;
 
-use chrono::Days;
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -44,7 +43,7 @@ impl<'a> Sessions<'a> {
         let checks = Tree::All(checks.collect::<Result<_>>()?);
         let mut sessions = Self { found: vec![FxHashMap::default(); probes.len()], probes, checks };
 
-        let days = DateRange { start: range.start - Days::new(1), end: range.end + Days::new(1) };
+        let days = range.padded();
         let probe_all = |file: &mut FileReader| {
             let probe = |probe: &Probe| probe.run(Rows::new(file, files.profile, days, range.start)?);
             sessions.probes.iter().map(probe).collect::<Result<Vec<_>>>()
@@ -57,12 +56,11 @@ impl<'a> Sessions<'a> {
         Ok(sessions)
     }
 
-    /// Keeps the rows of the segment's sessions.
-    pub fn narrow(&self, rows: &mut Rows) -> Result<()> {
+    /// For each row, whether its session is one of them.
+    pub fn has_each(&self, rows: &mut Rows) -> Result<Vec<bool>> {
         let sessions = rows.fact(Fact::Session)?;
         let runs = sessions.chunk_by(|a, b| a == b);
-        rows.retain(&Vec::from_iter(runs.flat_map(|run| std::iter::repeat_n(self.has(run[0]), run.len()))));
-        Ok(())
+        Ok(runs.flat_map(|run| std::iter::repeat_n(self.has(run[0]), run.len())).collect())
     }
 
     fn has(&self, session: i64) -> bool {
@@ -82,12 +80,7 @@ impl Probe<'_> {
     fn run(&self, mut rows: Rows) -> Result<FxHashMap<i64, i64>> {
         let amounts = match self {
             Self::Figure(measure) => rows.amounts(measure)?,
-            Self::Hits(sieve) => {
-                if sieve.leaves().any(|(label, _)| label.is_of_items()) {
-                    rows.unfold_items()?;
-                }
-                rows.passing(sieve)?.into_iter().map(i64::from).collect()
-            }
+            Self::Hits(sieve) => rows.hits_passing(sieve)?.into_iter().map(i64::from).collect(),
         };
         let mut found = FxHashMap::default();
         for (session, amount) in rows.fact(Fact::Session)?.into_iter().zip(amounts).filter(|&(_, amount)| amount != 0) {
