@@ -35,7 +35,8 @@ impl Page {
 }
 
 impl Fetched<Page> {
-    pub(super) fn into_page(mut self) -> Page {
+    /// With its age, if it is from the cache.
+    pub fn into_page(mut self) -> Page {
         if self.cached {
             self.value.table.notices.retain(|notice| !matches!(notice, Notice::Quota(_)));
             self.value.table.note(Notice::Cached { at: self.at, expired: self.expired });

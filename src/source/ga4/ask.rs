@@ -12,15 +12,19 @@ use crate::model::{
 pub fn fields(request: &Request, node: &Node) -> Value {
     let names = |fields: &[Arc<Field>]| fields.iter().map(|field| json!({"name": field.id})).collect::<Value>();
     let mut body = json!({"dimensions": names(&request.dimensions), "metrics": names(&request.metrics)});
-    let stream = node.id_at(Level::Profile).map(|id| text_filter("streamId", "EXACT", id));
-    for (key, filter, more) in [("dimensionFilter", &request.filter, stream), ("metricFilter", &request.having, None)] {
-        if let Some(expression) =
-            joined("andGroup", filter.conditions().iter().filter_map(expression).chain(more).collect())
-        {
-            body[key] = expression;
-        }
+    if let Some(filter) = dimension_filter(request, node) {
+        body["dimensionFilter"] = filter;
+    }
+    if let Some(filter) = joined("andGroup", request.having.conditions().iter().filter_map(expression).collect()) {
+        body["metricFilter"] = filter;
     }
     body
+}
+
+/// The request's own, and the choice of a stream if `node` is one.
+pub fn dimension_filter(request: &Request, node: &Node) -> Option<Value> {
+    let stream = node.id_at(Level::Profile).map(|id| json!({"filter": text_filter("streamId", "EXACT", id)}));
+    joined("andGroup", request.filter.conditions().iter().filter_map(expression).chain(stream).collect())
 }
 
 /// All of a report but its dates and its page.
@@ -67,29 +71,34 @@ fn joined(group: &str, mut parts: Vec<Value>) -> Option<Value> {
 /// Google ignores letter case unless told otherwise, even in an exact match.
 fn text_filter(field: &str, match_type: &str, value: &str) -> Value {
     let test = json!({"matchType": match_type, "value": value, "caseSensitive": match_type == "EXACT"});
-    json!({"filter": {"fieldName": field, "stringFilter": test}})
+    json!({"fieldName": field, "stringFilter": test})
 }
 
 fn term(term: &Term<Arc<Field>>) -> Value {
+    let positive = json!({"filter": test(term)});
+    if term.operator.is_negated() { json!({"notExpression": positive}) } else { positive }
+}
+
+/// A term's field and its test, as if it were not negated.
+pub fn test(term: &Term<Arc<Field>>) -> Value {
     let id = &term.field.id;
     let numeric = |operation: &str| {
         let test = json!({"operation": operation, "value": {"doubleValue": term.number()}});
-        json!({"filter": {"fieldName": id, "numericFilter": test}})
+        json!({"fieldName": id, "numericFilter": test})
     };
-    let positive = match term.operator {
+    match term.operator {
         Operator::Is | Operator::IsNot if term.field.is_metric() => numeric("EQUAL"),
         Operator::Is | Operator::IsNot => text_filter(id, "EXACT", &term.value),
         Operator::Contains | Operator::Lacks => text_filter(id, "CONTAINS", &term.value),
         Operator::Matches | Operator::Avoids => text_filter(id, "PARTIAL_REGEXP", &portable_regex(&term.value)),
         Operator::Starts | Operator::StartsNot => text_filter(id, "BEGINS_WITH", &term.value),
         Operator::Ends | Operator::EndsNot => text_filter(id, "ENDS_WITH", &term.value),
-        Operator::Empty | Operator::NotEmpty => json!({"filter": {"fieldName": id, "emptyFilter": {}}}),
+        Operator::Empty | Operator::NotEmpty => json!({"fieldName": id, "emptyFilter": {}}),
         Operator::AtLeast => numeric("GREATER_THAN_OR_EQUAL"),
         Operator::AtMost => numeric("LESS_THAN_OR_EQUAL"),
         Operator::Above => numeric("GREATER_THAN"),
         Operator::Below => numeric("LESS_THAN"),
-    };
-    if term.operator.is_negated() { json!({"notExpression": positive}) } else { positive }
+    }
 }
 
 fn order(sort: &Sort<Arc<Field>>) -> Value {

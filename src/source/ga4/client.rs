@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::{admin, ask, catalog::Metadata, reply};
 use crate::{
     error::{Error, Kind, Result},
-    model::{Clock, Level, Node, Notice, Request, Table, Target},
+    model::{Clock, DateRange, Level, Node, Notice, Request, Table, Target},
     remote::{Batching, Call, Page, Remote},
     source::served::{conform, provisional},
     system::job::Job,
@@ -18,6 +18,7 @@ use crate::{
 
 /// The most rows that Google puts on a page.
 const PAGE_SIZE: usize = 250_000;
+const VERSION: &str = "v1beta";
 
 /// The Data API, as it bears on one target during one piece of work.
 #[derive(Clone, Copy)]
@@ -28,17 +29,17 @@ pub struct Client<'a> {
     pub job: &'a Job,
 }
 
-fn call(remote: &Remote, node: &Node, tail: impl Fn(&str) -> Vec<String>) -> Call {
+fn call(remote: &Remote, version: &str, node: &Node, tail: impl Fn(&str) -> Vec<String>) -> Call {
     let property = node.id_at(Level::Property).unwrap_or("0");
     let tail = tail(property);
-    let path: Vec<&str> = ["v1beta", "properties"].into_iter().chain(tail.iter().map(String::as_str)).collect();
+    let path: Vec<&str> = [version, "properties"].into_iter().chain(tail.iter().map(String::as_str)).collect();
     let url = remote.http.endpoint.url("analyticsdata.googleapis.com", &path, &[("prettyPrint", "false")]);
     Call { property: Some(property.to_owned()), ..Call::get(url) }
 }
 
 /// The fields of `node`'s property.
 pub async fn metadata(remote: &Remote, node: &Node, job: &Job) -> Result<Metadata> {
-    let call = call(remote, node, |property| vec![property.into(), "metadata".into()]);
+    let call = call(remote, VERSION, node, |property| vec![property.into(), "metadata".into()]);
     Ok(remote.fetch(call, job, |body| reply::parse(&body)).await?.value)
 }
 
@@ -71,7 +72,11 @@ impl Client<'_> {
     }
 
     fn post(&self, verb: &str, body: &Value) -> Call {
-        let call = call(self.remote, &self.target.node, |property| vec![format!("{property}:{verb}")]);
+        self.post_to(VERSION, verb, body)
+    }
+
+    fn post_to(&self, version: &str, verb: &str, body: &Value) -> Call {
+        let call = call(self.remote, version, &self.target.node, |property| vec![format!("{property}:{verb}")]);
         Call { body: Some(body.to_string()), ..call }
     }
 
@@ -122,15 +127,36 @@ impl Client<'_> {
     }
 
     fn page_call(&self, node: &Node, request: &Request, offset: usize, limit: usize) -> Call {
-        let (_, life) = provisional(request.range, self.target, self.clock);
         let mut body = ask::report(request, node);
         body["dateRanges"] = json!([{"startDate": request.range.start, "endDate": request.range.end}]);
-        body["offset"] = json!(offset.to_string());
-        body["limit"] = json!(limit.to_string());
         if request.keep_empty {
             body["keepEmptyRows"] = json!(true);
         }
+        self.page_of(body, request.range, offset, limit)
+    }
+
+    /// `days` are those that the report reads.
+    fn page_of(&self, mut body: Value, days: DateRange, offset: usize, limit: usize) -> Call {
+        let (_, life) = provisional(days, self.target, self.clock);
+        body["offset"] = json!(offset.to_string());
+        body["limit"] = json!(limit.to_string());
         Call { life, ..self.post("runReport", &body) }
+    }
+
+    /// Every page of a report that says in its own way which days it reads. `columns` has them, and its fields.
+    pub async fn custom_report(&self, body: Value, columns: &Request) -> Result<Table> {
+        let page = |offset: usize, limit: usize| self.page_of(body.clone(), columns.range, offset, limit);
+        let reply = self.remote.report(PAGE_SIZE, None, self.job, page, |body| reply::page(&body)).await?;
+        self.finished(reply, columns)
+    }
+
+    /// The one page of a funnel report on these days.
+    pub async fn funnel(&self, body: &Value, days: DateRange, parse: fn(&[u8]) -> Result<Page>) -> Result<Table> {
+        let (provisional, life) = provisional(days, self.target, self.clock);
+        let call = Call { life, ..self.post_to("v1alpha", "runFunnelReport", body) };
+        let mut table = self.remote.fetch(call, self.job, move |body| parse(&body)).await?.into_page().table;
+        table.note_all(provisional);
+        Ok(table)
     }
 
     fn finished(&self, reply: Table, request: &Request) -> Result<Table> {

@@ -1,4 +1,4 @@
-//! Google Analytics 4, through its Admin and Data APIs (v1beta). A profile is a data stream, and a goal a key event.
+//! Google Analytics 4, through its Admin and Data APIs. A profile is a data stream, and a goal a key event.
 
 mod admin;
 mod advertising;
@@ -7,6 +7,7 @@ mod assembly;
 mod catalog;
 mod client;
 mod habit;
+mod journeys;
 pub mod reply;
 mod rolling;
 mod rules;
@@ -21,10 +22,16 @@ use serde_json::Value;
 
 pub use self::catalog::metric_role;
 use self::client::Client;
-use super::{Abilities, Listing, Registration, Setup, Source, Timeline, no_segments};
+use super::{
+    Abilities, CohortRequest, FlowRequest, FunnelRequest, Journeys, Listing, Noted, Registration, Setup, Source,
+    Timeline, no_segments,
+};
 use crate::{
     error::Result,
-    model::{Catalog, Clock, Level, Node, Notice, Query, Request, Segment, Table, Target},
+    model::{
+        Catalog, Clock, Level, Node, Notice, Query, Request, Segment, Table, Target,
+        journey::{Cohort, FunnelCounts, Route},
+    },
     remote::{Dialect, Refusal, Remote},
     system::job::Job,
 };
@@ -79,6 +86,7 @@ impl Source for Ga4 {
             most_dimensions: rules::MOST_DIMENSIONS,
             most_metrics: 10,
             narrows: true,
+            times_steps: false,
             profiles_overlap: false,
             goals_span_property: true,
             lists_profiles_singly: true,
@@ -134,7 +142,30 @@ impl Source for Ga4 {
         if self.live { Ok(Vec::new()) } else { assembly::clashing(self.client(target, job), request).await }
     }
 
+    fn journeys(&self) -> Option<&dyn Journeys> {
+        (!self.live).then_some(self)
+    }
+
     fn live(&self) -> Option<Arc<dyn Source>> {
         Some(Arc::new(Self { live: true, ..self.clone() }))
+    }
+}
+
+#[async_trait]
+impl Journeys for Ga4 {
+    fn check_funnel(&self, request: &FunnelRequest) -> Result<()> {
+        journeys::check_funnel(request)
+    }
+
+    async fn funnel(&self, target: &Target, request: &FunnelRequest, job: &Job) -> Result<Noted<FunnelCounts>> {
+        journeys::funnel(self.client(target, job), request).await
+    }
+
+    async fn cohorts(&self, target: &Target, request: &CohortRequest, job: &Job) -> Result<Noted<Vec<Cohort>>> {
+        journeys::cohorts(self.client(target, job), request).await
+    }
+
+    async fn flow(&self, target: &Target, request: &FlowRequest, job: &Job) -> Result<Noted<Vec<Route>>> {
+        journeys::flow(self.client(target, job), request).await
     }
 }

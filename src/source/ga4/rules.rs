@@ -5,12 +5,17 @@ use std::collections::BTreeSet;
 use super::habit::Habit;
 use crate::{
     error::{Error, Result},
-    model::{Catalog, Level, Node, Notice, Query, Request},
+    model::{Catalog, Level, Node, Notice, Query, Request, journey::Cadence},
 };
 
 pub const MOST_DIMENSIONS: usize = 9;
 
 pub fn check_report(node: &Node, request: &Request) -> Result<()> {
+    let fields = request.dimensions_used().chain(&request.metrics);
+    let of_cohorts = fields.filter_map(|field| Some((&field.id, Cadence::of_field(&field.id)?)));
+    if let Some((id, cadence)) = of_cohorts.max_by_key(|(id, cadence)| *id == cadence.dimension()) {
+        return Err(Error::input(format!("`{id}` is only for cohorts")).advise(cadence.advice()));
+    }
     let mut dimensions: BTreeSet<&str> = request.dimensions_used().map(|field| field.id.as_str()).collect();
     if node.level() == Some(Level::Profile) {
         dimensions.insert("streamId");
