@@ -9,6 +9,7 @@ mod derive;
 mod evidence;
 mod groups;
 mod join;
+pub mod journey;
 mod order;
 mod pairing;
 mod pivot;
