@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
-use super::{Options, Sheet, sheet::Series, sparkline};
+use super::{Options, Sheet, sheet::Series, sketch, sparkline};
 use crate::{
-    analysis::Trends,
+    analysis::{Trends, plot::Figure},
     error::Result,
     model::{Facet, PartialPeriod, Table},
     system::text::{self, Align},
@@ -31,6 +31,10 @@ pub fn write(sheet: &Sheet, options: Options, out: &mut dyn Write) -> Result<()>
     if let Some(Series { trends, rows }) = sheet.series {
         line(String::new())?;
         sparklines(rows, trends, options.width.unwrap_or(100), &mut line)?;
+    }
+    if let Some(Figure::Journey(drawing)) = sheet.figure {
+        line(String::new())?;
+        sketch::still(drawing, options.width.unwrap_or(100)).plain_lines().try_for_each(&mut line)?;
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ mod delimited;
 mod html;
 mod markup;
 mod sheet;
+pub mod sketch;
 pub mod sparkline;
 mod spelled;
 mod structured;

@@ -71,6 +71,9 @@ impl<'a> Sheet<'a> {
         if let Some(heading) = &self.heading {
             return heading.clone();
         }
+        if let Some(Figure::Journey(drawing)) = self.figure {
+            return drawing.title();
+        }
         let table = &self.table;
         let named = table.dimensions.iter().filter(|column| !table.is_redundant(column));
         let by: Vec<String> = named.map(|column| column.label.clone()).collect();

@@ -1,6 +1,9 @@
-//! A series in a row of characters.
+//! Numbers as characters: a series in a row, a bar and a shade.
 
-use crate::analysis::Point;
+use crate::{
+    analysis::Point,
+    system::text::{self, Align},
+};
 
 const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 /// Dotted, for a period of which only a part counts.
@@ -56,6 +59,25 @@ fn median(points: &[Point]) -> f64 {
 /// How many marks `periods` points make in `width` columns.
 pub fn length(periods: usize, width: usize) -> usize {
     width.checked_div(periods).map_or(0, |each| if each == 0 { width } else { periods * each.min(4) })
+}
+
+/// A bar that fills `share` of `width` columns, to half of one. Anything above zero shows.
+/// It is lower than a row, so that the bars of adjacent rows do not merge.
+pub fn bar(share: f64, width: usize) -> String {
+    let halves = (share.clamp(0.0, 1.0) * width as f64 * 2.0).ceil() as usize;
+    text::fit(&("▆".repeat(halves / 2) + &"▖".repeat(halves % 2)), width, Align::Left)
+}
+
+/// Each stands for a further quarter of the highest value.
+pub const SHADES: [&str; 4] = ["░", "▒", "▓", "█"];
+
+/// For a warmth from 0 to 1.
+pub fn shade(warmth: f64) -> &'static str {
+    if warmth == 0.0 {
+        "·"
+    } else {
+        SHADES[((warmth * SHADES.len() as f64).ceil() as usize).clamp(1, SHADES.len()) - 1]
+    }
 }
 
 /// The nearest ASCII character to one that gander draws with. Other characters stay as they are.

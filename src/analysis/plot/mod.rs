@@ -11,7 +11,7 @@ pub use self::{
     positions::period_label,
     scale::Scale,
 };
-use crate::model::Table;
+use crate::{analysis::journey::Drawing, model::Table};
 
 /// A chart of an answer.
 pub enum Figure<'a> {
@@ -22,4 +22,5 @@ pub enum Figure<'a> {
         metric: usize,
     },
     Heat(Heat<'a>),
+    Journey(&'a Drawing),
 }

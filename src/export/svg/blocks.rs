@@ -4,22 +4,26 @@ use super::canvas::{Anchor, Canvas, LINE, MARGIN, Spot, WIDTH, clipped, width_of
 use crate::{analysis::plot::Heat, model::Table, system::text};
 
 const MOST_ROWS: usize = 31;
-const MOST_HEADS: usize = 62;
-const ROW: f64 = 22.0;
-const GAP: f64 = 8.0;
+pub const MOST_HEADS: usize = 62;
+pub const ROW: f64 = 22.0;
+pub const GAP: f64 = 8.0;
 
-/// Writes the names of the first rows, from `canvas.y` down, and gives where the room beside them starts.
-fn draw_names(canvas: &mut Canvas, table: &Table) -> f64 {
-    let names: Vec<String> =
-        (0..table.rows().min(MOST_ROWS)).map(|row| clipped(&table.row_name(row), WIDTH / 3.0)).collect();
-    let x = MARGIN + GAP + names.iter().map(|name| width_of(name)).fold(0.0, f64::max);
+/// Writes a name for each row, from `canvas.y` down, and gives where the room beside them starts.
+pub fn draw_names(canvas: &mut Canvas, names: impl Iterator<Item = String>, anchor: Anchor) -> f64 {
+    let names: Vec<String> = names.map(|name| clipped(&name, WIDTH / 3.0)).collect();
+    let end = MARGIN + GAP + names.iter().map(|name| width_of(name)).fold(0.0, f64::max);
+    let x = if matches!(anchor, Anchor::End) { end } else { MARGIN };
     for (row, name) in names.iter().enumerate() {
-        canvas.text(Spot { x, y: canvas.y + (row as f64 + 0.5) * ROW }, Anchor::End, "", name);
+        canvas.text(Spot { x, y: canvas.y + (row as f64 + 0.5) * ROW }, anchor, "", name);
     }
-    x + GAP
+    end + GAP
 }
 
-fn mention_rest(canvas: &mut Canvas, count: usize, most: usize, noun: &str) {
+fn draw_row_names(canvas: &mut Canvas, table: &Table) -> f64 {
+    draw_names(canvas, (0..table.rows().min(MOST_ROWS)).map(|row| table.row_name(row)), Anchor::End)
+}
+
+pub fn mention_rest(canvas: &mut Canvas, count: usize, most: usize, noun: &str) {
     if count > most {
         canvas.paragraph("faint", &format!("{} not drawn", text::count(count - most, noun)));
     }
@@ -28,7 +32,7 @@ fn mention_rest(canvas: &mut Canvas, count: usize, most: usize, noun: &str) {
 pub fn bars(canvas: &mut Canvas, table: &Table, metric: usize) {
     let column = table.dimensions.len() + metric;
     canvas.paragraph("", table.label(column));
-    let left = draw_names(canvas, table);
+    let left = draw_row_names(canvas, table);
     let values = &table.metrics[metric].values[..table.rows().min(MOST_ROWS)];
     let longest_figure =
         (0..values.len()).map(|row| width_of(&table.show(row, column))).fold(width_of("missing"), f64::max);
@@ -49,7 +53,7 @@ pub fn bars(canvas: &mut Canvas, table: &Table, metric: usize) {
 pub fn heat(canvas: &mut Canvas, heat: &Heat) {
     canvas.paragraph("", &format!("{}, from 0 to {}", heat.title(), heat.show(heat.highest)));
     canvas.y += LINE;
-    let left = draw_names(canvas, heat.table);
+    let left = draw_row_names(canvas, heat.table);
     let heads = &heat.across.heads[..heat.across.heads.len().min(MOST_HEADS)];
     let width = (WIDTH - MARGIN - left) / heads.len() as f64;
     let longest = heads.iter().map(|head| width_of(head)).fold(0.0, f64::max).min(100.0);

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod canvas;
+mod journeys;
 mod lines;
 
 use std::io::Write;
@@ -52,6 +53,7 @@ fn draw(canvas: &mut Canvas, figure: &Figure) {
         Figure::Lines(plot) => lines::draw(canvas, plot),
         Figure::Bars { table, metric } => blocks::bars(canvas, table, *metric),
         Figure::Heat(heat) => blocks::heat(canvas, heat),
+        Figure::Journey(drawing) => journeys::draw(canvas, drawing),
     }
 }
 

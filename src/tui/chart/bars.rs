@@ -8,6 +8,7 @@ use ratatui::{
 };
 
 use crate::{
+    export::sparkline::bar,
     model::{Facet, Table},
     system::text::{self, Align},
     tui::{
@@ -18,13 +19,6 @@ use crate::{
 
 /// The spaces around a bar's name and figure.
 const SPACES: usize = 5;
-
-/// A bar that fills `share` of `width` columns, to half of one. Anything above zero shows.
-/// It is lower than a row, so that the bars of adjacent rows do not merge.
-pub fn bar(share: f64, width: usize) -> String {
-    let halves = (share.clamp(0.0, 1.0) * width as f64 * 2.0).ceil() as usize;
-    text::fit(&("▆".repeat(halves / 2) + &"▖".repeat(halves % 2)), width, Align::Left)
-}
 
 /// One metric of a table, from the row `top` on.
 pub struct Bars<'a> {

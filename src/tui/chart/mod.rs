@@ -4,7 +4,4 @@ mod bars;
 mod legend;
 mod line_chart;
 
-pub use self::{
-    bars::{Bars, bar},
-    line_chart::LineChart,
-};
+pub use self::{bars::Bars, line_chart::LineChart};

@@ -10,11 +10,11 @@ use ratatui::{
 
 use super::{Spot, Why};
 use crate::{
+    export::sparkline::bar,
     model::Notice,
     source::Timeline,
     system::text::{self, Align},
     tui::{
-        chart::bar,
         paint::{Place, error_lines, frame_of, inside, lines, row},
         reply::Explained,
         scene::Scene,

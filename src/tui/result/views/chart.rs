@@ -32,7 +32,7 @@ pub struct ChartView {
 fn plot(listed: Listed, viewport: &Viewport) -> Option<Plot> {
     match listed.answer.chart(viewport.focus(listed))? {
         Figure::Lines(plot) => Some(plot),
-        Figure::Bars { .. } | Figure::Heat(_) => None,
+        Figure::Bars { .. } | Figure::Heat(_) | Figure::Journey(_) => None,
     }
 }
 
@@ -103,7 +103,7 @@ impl Viewer for ChartView {
                 let bars = Bars { table, metric, top: cursor.top, selected: has_cursor.then_some(cursor.row) };
                 Drawn { rows: bars.draw(frame, area, theme), ..Drawn::default() }
             }
-            Some(Figure::Heat(_)) | None => Drawn::default(),
+            Some(Figure::Heat(_) | Figure::Journey(_)) | None => Drawn::default(),
         }
     }
 }

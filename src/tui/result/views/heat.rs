@@ -13,6 +13,7 @@ use super::view::{Drawn, Stage, Viewer};
 use crate::{
     analysis::{Crossing, plot::Heat},
     engine::Answer,
+    export::sparkline::{self, SHADES},
     report::View,
     system::text::{self, Align},
     tui::{
@@ -23,8 +24,6 @@ use crate::{
     },
 };
 
-/// Each stands for a further quarter of the highest value.
-const SHADES: [&str; 4] = ["░", "▒", "▓", "█"];
 /// The columns of shade that stand beside a figure.
 const SWATCH: usize = 2;
 /// From this width on, every column has its name. An hour or a day can be told from its neighbours', but no other.
@@ -181,8 +180,7 @@ impl<'a> Map<'a> {
         match self.heat.warmth(value) {
             None => " ",
             Some(_) if value < 0.0 => "▾",
-            Some(0.0) => "·",
-            Some(warmth) => SHADES[((warmth * SHADES.len() as f64).ceil() as usize).clamp(1, SHADES.len()) - 1],
+            Some(warmth) => sparkline::shade(warmth),
         }
     }
 

@@ -12,7 +12,6 @@ use crate::{
     model::{DateRange, Notice, PartialPeriod, Unit},
     system::text::{self, Align},
     tui::{
-        chart::bar,
         result::viewport::Cursor,
         theme::{BOLD, DIM, SELECTED, UNDERLINED},
     },
@@ -119,7 +118,7 @@ impl Grid<'_> {
         let figure = share.map(|share| Unit::Fraction.show(share, None) + " ").unwrap_or_default();
         [
             Span::styled(format!("{figure:>SHARE_FIGURE$}"), DIM),
-            Span::styled(bar(share.unwrap_or(0.0), width - SHARE_FIGURE), self.theme.accent),
+            Span::styled(sparkline::bar(share.unwrap_or(0.0), width - SHARE_FIGURE), self.theme.accent),
         ]
     }
 }
