@@ -6,6 +6,7 @@ use super::provenance::Provenance;
 use crate::{
     analysis::{
         self, Across, Outlook, Pivoted, Trends,
+        journey::Drawing,
         plot::{Figure, Focus, Heat, Plot},
         unusual::with_expectations,
     },
@@ -30,6 +31,8 @@ pub struct Answer {
     pub across: Option<Across>,
     /// If the rows are by two parts of the calendar, such as weekday and hour, the one pivoted against the other.
     pub crossed: Option<Pivoted>,
+    /// If it is a journey on one target.
+    pub drawing: Option<Drawing>,
     /// The query with its columns and its grain settled. Asking it again gives this table.
     pub query: Query,
     /// `None` for a realtime report, or a file with no dates.
@@ -41,6 +44,12 @@ pub struct Answer {
 }
 
 impl Answer {
+    /// Rows, and nothing that is made of them.
+    pub fn of(table: Table, query: Query, range: Option<DateRange>) -> Self {
+        let (trends, across, crossed, drawing, baseline) = Default::default();
+        Self { table, trends, across, crossed, drawing, query, range, baseline, has_empty_rows: false }
+    }
+
     /// All that an export can show of it. `subject` is whom it is about.
     pub fn sheet(&self, subject: &str) -> Sheet<'_> {
         let plain = Sheet::plain(&self.table);
@@ -85,8 +94,11 @@ impl Answer {
         crossed.or(self.across.as_ref().map(|across| (&self.table, across)))
     }
 
-    /// Lines through time, and otherwise bars. `None` if there is no number to draw.
+    /// A journey's drawing, lines through time, and otherwise bars. `None` if there is no number to draw.
     pub fn chart(&self, focus: Focus) -> Option<Figure<'_>> {
+        if let Some(drawing) = &self.drawing {
+            return Some(Figure::Journey(drawing));
+        }
         let table = &self.table;
         if table.metrics.is_empty() || table.rows() == 0 {
             return None;
@@ -104,7 +116,8 @@ impl Answer {
         let columns = self.table.series_columns().into_iter().map(|column| &self.table.dimensions[column]);
         let parts = columns.filter(|column| column.is_calendar_part());
         let keys: Vec<Sort> = parts.map(|column| Sort { field: column.name.clone(), descending: false }).collect();
-        if !keys.is_empty() && self.query.sort.is_empty() && self.query.limit.is_none() {
+        let is_ordered = !self.query.sort.is_empty() || self.query.limit.is_some() || self.query.journey.is_some();
+        if !keys.is_empty() && !is_ordered {
             self.sort(&keys);
         }
     }

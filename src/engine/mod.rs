@@ -1,18 +1,21 @@
 //! The one door for both front ends: a question goes in, and an answer comes out.
 //!
 //! What every kind of question shares lies at the top of this folder: the [`Engine`] itself, the [`Subject`] that is
-//! asked, `targets` and `each` for `~all`, `fetch` for one request's rows, and the [`Answer`]. Each kind of question
-//! has a folder of its own beside them. They are `query`, `why` and `unusual`.
+//! asked, `targets`, `each` and `tag` for `~all`, `fetch` for one request's rows, and the [`Answer`]. Each kind of question
+//! has a folder of its own beside them. They are `query`, `journey`, `why` and `unusual`.
 
 mod answer;
+mod ask;
 mod door;
 mod each;
 mod fetch;
+mod journey;
 mod measure;
 mod provenance;
 mod query;
 pub mod sources;
 mod subject;
+mod tag;
 mod targets;
 #[cfg(test)]
 mod testing;

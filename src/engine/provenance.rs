@@ -1,9 +1,6 @@
 //! What an export says of the question that it answers.
 
-use crate::{
-    model::{DateRange, Query},
-    system::text,
-};
+use crate::model::{DateRange, Query};
 
 pub struct Provenance<'a> {
     /// Whom it is about.
@@ -29,7 +26,7 @@ impl Provenance<'_> {
         let range = |range: DateRange| format!("{}..{}", range.start, range.end);
         let lines = [
             ("Target", Some(self.subject.to_owned())),
-            ("Query", Some(text::shell_line(&self.query.arguments()))),
+            ("Query", Some(self.query.shell_line())),
             ("Range", self.range.map(range)),
             ("Compared with", self.baseline.map(range)),
         ];

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     analysis,
-    engine::each::Reply,
+    engine::{each::Reply, tag::Tag},
     model::{Facet, Level, MISSING, Notice, Overlap, Rollup, Table, Total, Unit},
 };
 
@@ -56,7 +56,7 @@ fn layer(Reply { node, value: part }: &Reply<Part>, currencies: Currencies) -> L
     if currencies == Currencies::Mixed {
         cells.push(("currency".to_owned(), part.answer.table.currency.as_deref().unwrap_or("")));
     }
-    Layer { name: node.name(), cells, part }
+    Layer { tag: Tag { name: node.name(), cells }, part }
 }
 
 /// `parts` are in order of their paths, so a property's profiles stand together.

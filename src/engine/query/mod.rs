@@ -35,6 +35,6 @@ pub(super) use self::{
     comparing::{Comparing, Today},
     earlier::about_baseline,
     names::Names,
-    plan::Plan,
+    plan::{Plan, check_start},
     run::rows_of,
 };

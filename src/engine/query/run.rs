@@ -41,27 +41,6 @@ enum Company {
 }
 
 impl Engine {
-    pub async fn answer(&self, selection: &Selection, query: &Query, detail: Detail, job: &Job) -> Result<Answer> {
-        self.answer_gradually(selection, query, detail, job, None).await
-    }
-
-    /// Like [`Self::answer`]. While a `~all` query runs, `glimpse` gets the targets that have replied so far.
-    pub async fn answer_gradually(
-        &self,
-        selection: &Selection,
-        query: &Query,
-        detail: Detail,
-        job: &Job,
-        glimpse: Option<&(dyn Fn(Answer) + Sync)>,
-    ) -> Result<Answer> {
-        Self::check_unusual(query)?;
-        let mut answer = self.unjudged(selection, query, detail, job, glimpse).await?;
-        if query.unusual {
-            self.judge(selection, &mut answer, job).await?;
-        }
-        Ok(answer)
-    }
-
     /// The answer, without what was to be expected of it.
     pub(in crate::engine) async fn unjudged(
         &self,
@@ -126,14 +105,9 @@ impl Engine {
             companions = Companions::default();
         }
         let answer = Answer {
-            table: rows.table,
-            trends: None,
-            across: None,
-            crossed: None,
-            range: plan.counted.map(|_| plan.request.range),
             baseline: comparing.and_then(|comparing| comparing.baseline).map(|baseline| baseline.range),
             has_empty_rows: plan.has_empty_rows,
-            query: plan.query,
+            ..Answer::of(rows.table, plan.query, plan.counted.map(|_| plan.request.range))
         };
         let as_view = asker.engine.abilities().profiles_overlap.then_some(Overlap::View);
         let overlap = asker.subject.target.node.facts.overlap.clone().or(as_view);

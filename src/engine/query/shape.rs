@@ -125,17 +125,7 @@ fn no_rows(answer: &Answer) -> Notice {
 impl Part {
     /// The rows of the query that is saved as `toml`.
     pub fn of(table: Table, toml: &str) -> Self {
-        let query = crate::engine::testing::query(toml);
-        let answer = Answer {
-            table,
-            trends: None,
-            across: None,
-            crossed: None,
-            query,
-            range: None,
-            baseline: None,
-            has_empty_rows: false,
-        };
+        let answer = Answer::of(table, crate::engine::testing::query(toml), None);
         Self { answer, proof: Proof::default(), companions: Companions::default(), overlap: None }
     }
 }

@@ -6,7 +6,7 @@ use super::{
     stack::{Layer, stack},
 };
 use crate::{
-    engine::fetch::Asker,
+    engine::{fetch::Asker, tag::Tag},
     error::{Error, Result},
     model::{Notice, Query, Split},
     system::text::same_name,
@@ -48,7 +48,10 @@ fn check(query: &Query) -> Result<()> {
 pub fn side_by_side(whole: Plan, parts: &[Part]) -> Option<Part> {
     let segments = whole.query.split.iter().zip(parts);
     let layers: Vec<Layer> = segments
-        .map(|(Split { name, .. }, part)| Layer { name, cells: vec![(Split::COLUMN.to_owned(), name)], part })
+        .map(|(Split { name, .. }, part)| Layer {
+            tag: Tag { name, cells: vec![(Split::COLUMN.to_owned(), name)] },
+            part,
+        })
         .collect();
     let mut stacked = stack(&layers, 0, "segment")?;
     stacked.answer.table.note_all(whole.notices);

@@ -77,6 +77,6 @@ impl Sight {
         let whole = &*self.answered.answer;
         let mut table = Table { notices: whole.table.notices.clone(), ..table.clone() };
         table.retain_columns(keep);
-        Answer { table, trends: None, across: None, crossed: None, query: whole.query.clone(), ..*whole }
+        Answer { baseline: whole.baseline, ..Answer::of(table, whole.query.clone(), whole.range) }
     }
 }

@@ -64,7 +64,7 @@ impl Viewer for ChartView {
     }
 
     fn suits(&self, answer: &Answer) -> bool {
-        !answer.table.metrics.is_empty()
+        !answer.table.metrics.is_empty() && answer.drawing.is_none()
     }
 
     fn lines(&self) -> Lines {

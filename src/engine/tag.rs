@@ -1,0 +1,64 @@
+//! Telling one target's rows, or one segment's, from the others that they are stacked with.
+
+use crate::model::{Dimension, Notice, Table};
+
+pub struct Tag<'a> {
+    /// What its notices call it.
+    pub name: &'a str,
+    /// The heading of each column that tells it from the others, and what it has there.
+    pub cells: Vec<(String, &'a str)>,
+}
+
+impl Tag<'_> {
+    /// `table` with the tag's columns from `place` on, and without its notices.
+    pub fn labelled(&self, table: &Table, place: usize) -> Table {
+        let column = |(heading, cell): &(String, &str)| {
+            let mut column = Dimension::labelled(heading, &label_of(heading));
+            column.codes = vec![column.intern(cell); table.rows()];
+            column
+        };
+        let mut labelled = Table { notices: Vec::new(), ..table.clone() };
+        labelled.dimensions.splice(place..place, self.cells.iter().map(column));
+        labelled
+    }
+
+    /// A notice of its own, worded so that it is not taken for one on all of them.
+    fn own(&self, notice: &Notice, noun: &str) -> Notice {
+        match notice {
+            Notice::Sampled(_)
+            | Notice::SampledWhole(_)
+            | Notice::Thresholded
+            | Notice::OtherRow
+            | Notice::Truncated(_)
+            | Notice::Restricted(_)
+            | Notice::Gaps(_)
+            | Notice::Created(_) => notice.clone().about(self.name),
+            Notice::CutShort { .. } => Notice::remark(format!("The limit applies to each {noun}, and cut some short")),
+            other => other.clone(),
+        }
+    }
+}
+
+/// The tables as one, with all their notices and no totals. `noun` says what a tag stands for.
+pub fn stacked<'t>(tables: impl Iterator<Item = (&'t Tag<'t>, &'t Table)> + Clone, place: usize, noun: &str) -> Table {
+    let mut whole = appended(tables.clone().map(|(tag, table)| tag.labelled(table, place)));
+    whole.drop_totals();
+    for (tag, table) in tables {
+        whole.note_all(table.notices.iter().map(|notice| tag.own(notice, noun)));
+    }
+    whole
+}
+
+pub fn appended(mut tables: impl Iterator<Item = Table>) -> Table {
+    let mut whole = tables.next().unwrap_or_default();
+    for table in tables {
+        whole.append(&table);
+    }
+    whole
+}
+
+/// `Property id` for `property_id`.
+fn label_of(heading: &str) -> String {
+    let (initial, rest) = heading.split_at(1);
+    initial.to_uppercase() + &rest.replace('_', " ")
+}
