@@ -10,6 +10,8 @@ mod dashboard;
 mod explain;
 mod housekeeping;
 mod import;
+mod journey;
+mod journey_args;
 mod open;
 mod output;
 mod query;
@@ -125,6 +127,17 @@ enum Command {
     /// List the unusual days of the last week, worst first, each with its cause
     #[command(after_help = "Example:\n  gander watch '~all' --fail")]
     Watch(watch::Watch),
+    /// Count the users who take some steps in order, and where they drop
+    #[command(
+        after_help = "Example:\n  gander funnel acme.example --step view_item --step /cart --step purchase -d device"
+    )]
+    Funnel(journey::Funnel),
+    /// Count how many of each period's new users come back
+    #[command(after_help = "Example:\n  gander cohort acme.example --by week --range 12w")]
+    Cohort(journey::Cohort),
+    /// List the pages that are viewed after a page, or before it
+    #[command(after_help = "Example:\n  gander flow acme.example --from / --depth 3")]
+    Flow(journey::Flow),
     /// Search a target's dimensions and metrics
     #[command(after_help = "Example:\n  gander fields acme.example landing page")]
     Fields(browse::Fields),
@@ -193,6 +206,9 @@ fn dispatch(cli: Cli, console: &Console, runtime: tokio::runtime::Handle) -> Res
         Some(Command::Query(command)) => command.run(cx),
         Some(Command::Explain(command)) => command.run(cx),
         Some(Command::Watch(command)) => command.run(cx),
+        Some(Command::Funnel(command)) => command.run(cx),
+        Some(Command::Cohort(command)) => command.run(cx),
+        Some(Command::Flow(command)) => command.run(cx),
         Some(Command::Fields(command)) => command.run(cx),
         Some(Command::Segments(output)) => browse::segments(&output, cx),
         Some(Command::Realtime(command)) => command.run_live(cx),

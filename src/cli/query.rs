@@ -4,7 +4,7 @@ use std::num::NonZero;
 
 use clap::Args;
 
-use super::{context::Context, output::OutputArgs, when::When};
+use super::{context::Context, journey_args::JourneyArgs, output::OutputArgs, when::When};
 use crate::{
     engine::Engine,
     error::{Error, Result},
@@ -153,16 +153,19 @@ pub struct Explore {
     target: Option<String>,
     #[command(flatten)]
     query: QueryArgs,
+    #[command(flatten)]
+    journey: JourneyArgs,
 }
 
 impl Explore {
     pub fn run(self, cx: &Context) -> Result<()> {
-        let mut query = self.query.parse()?;
+        let mut query = Query { journey: self.journey.parse()?, ..self.query.parse()? };
+        query.check_journey()?;
         let target = cx.target(self.target)?;
         if query.is_blank() && target.parse::<Path>().is_ok_and(|path| path.steps.is_empty()) {
             query.compare.get_or_insert(Compare::Previous);
         }
-        if query.metrics.is_empty() && query.calc.is_empty() {
+        if query.metrics.is_empty() && query.calc.is_empty() && query.journey.is_none() {
             query = Query::sessions_by_day().overridden_by(query);
         }
         cx.explore(Start::Query { engine: cx.engine()?, target, query })

@@ -6,6 +6,7 @@ use clap::{Args, Subcommand};
 
 use super::{
     context::Context,
+    journey_args::JourneyArgs,
     output::{OutputArgs, print},
     query::{self, QueryArgs},
 };
@@ -111,11 +112,15 @@ pub struct Save {
     force: bool,
     #[command(flatten)]
     query: QueryArgs,
+    #[command(flatten)]
+    journey: JourneyArgs,
 }
 
 impl Save {
     fn report(self) -> Result<Report> {
-        let mut report = Report::new(&self.name, Query { fixed_grain: self.fixed_grain, ..self.query.parse()? });
+        let query = Query { fixed_grain: self.fixed_grain, journey: self.journey.parse()?, ..self.query.parse()? };
+        query.check_journey()?;
+        let mut report = Report::new(&self.name, query);
         if report.query.is_blank() {
             return Err(
                 Error::input("the query has no metric or dimension").advise("Add one, such as -m sessions -d date.")

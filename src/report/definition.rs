@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::page::Page;
 use crate::{
     error::{Error, Result},
-    model::{Notice, Query, RangeSpec},
+    model::{Notice, Query, RangeSpec, journey::Journey},
 };
 
 /// Of report files, dashboard files and the list that orders them.
@@ -23,6 +23,9 @@ pub enum View {
     Table,
     Chart,
     Heat,
+    Funnel,
+    Retention,
+    Flow,
 }
 
 /// What a report does differently on one source.
@@ -73,6 +76,9 @@ impl Report {
         let variant = variant.unwrap_or_default();
         let mut query = variant.query.unwrap_or_else(|| self.query.clone()).overridden_by(overrides);
         match page {
+            Some(page) if let Some(Journey::Flow(flow)) = &mut query.journey => {
+                flow.page = Page::parse(page).into_path()
+            }
             Some(page) => {
                 let dimension = variant.page_dimension.as_ref().or(self.page_dimension.as_ref());
                 Page::parse(page).narrow(&mut query.filter, dimension.map_or("pagePath", String::as_str));

@@ -6,7 +6,7 @@ use crate::support::Gander;
 
 /// Noon on 3 March 2025, UTC.
 const NOON: i64 = 1_741_003_200;
-const A_DAY: i64 = 86_400;
+pub const A_DAY: i64 = 86_400;
 
 /// An event of session 1 on the home page. Keys of `more` that start with `$` are parameters.
 pub fn event(user: &str, seconds: i64, name: &str, more: Value) -> Value {
@@ -39,7 +39,7 @@ pub fn lines(events: &[Value]) -> String {
 }
 
 /// Each file is imported by itself.
-fn shop(settings: &str, files: &[&[Value]]) -> Gander {
+pub fn shop(settings: &str, files: &[&[Value]]) -> Gander {
     let mut gander = Gander::new();
     gander.flags = "--source local";
     gander.write("settings.toml", format!("version = 1\n{settings}"));

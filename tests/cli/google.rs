@@ -66,12 +66,12 @@ impl Google {
             .on("keyEvents$", ok(json!({"keyEvents": [{"name": "properties/11/keyEvents/5", "eventName": "order"}]})));
         let dimensions =
             "date dateHour yearMonth isoYearIsoWeek country itemName eventName source sessionSource sessionMedium \
-                          sessionCampaignName customUser:tier"
+                          sessionCampaignName customUser:tier pagePath landingPage cohortNthWeek"
                 .split(' ')
                 .map(|name| json!({"apiName": name}));
         let metrics = "sessions totalUsers activeUsers engagedSessions bounceRate screenPageViews keyEvents:order \
                        eventCount advertiserAdCost advertiserAdClicks advertiserAdCostPerClick active28DayUsers \
-                       organicGoogleSearchClicks itemsViewed itemsAddedToCart itemsPurchased itemRevenue"
+                       organicGoogleSearchClicks itemsViewed itemsAddedToCart itemsPurchased itemRevenue cohortActiveUsers"
             .split(' ')
             .map(|name| json!({"apiName": name}));
         let metrics = metrics.chain([

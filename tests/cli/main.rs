@@ -13,6 +13,8 @@ mod ga4;
 mod gdata;
 mod google;
 mod habits;
+mod journeys;
+mod journeys_ga4;
 mod local;
 mod manners;
 mod numbers;

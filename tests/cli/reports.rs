@@ -27,7 +27,7 @@ fn bounce_rate_by_browser_over_time() {
 fn every_built_in_report_and_dashboard_has_rows_on_the_demo() {
     let gander = Gander::demo();
     let list = gander.ok("report list");
-    assert_eq!(list.lines().count(), 33);
+    assert_eq!(list.lines().count(), 36);
     for report in list.lines().skip(1) {
         let page = if report.contains(",page,") { "--page https://acme.example/tents/" } else { "" };
         assert_ne!(

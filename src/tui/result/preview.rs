@@ -47,7 +47,7 @@ impl Preview<'_> {
         match viewer.kind() {
             View::Trends | View::Table => listed.table.rows().saturating_sub(drawn.rows.height.into()),
             // They say so themselves.
-            View::Chart | View::Heat => 0,
+            View::Chart | View::Heat | View::Funnel | View::Retention | View::Flow => 0,
         }
     }
 
