@@ -16,6 +16,7 @@ const PHRASES: &[(&str, &str, Command)] = {
         ("Add one, such as -d date.", "{} picks one.", Dimensions),
         ("Add --compare previous.", "{} picks one.", CompareWith),
         ("Use a filter instead, such as -f 'country==Canada'.", "Filter with {} instead.", Filter),
+        ("Add some, such as --step purchase.", "{} picks some.", Journeys),
         ("`gander segments` lists them.", "{} lists them.", Segment),
         ("as a --split.", "as a segment, with {}.", Split),
         ("add --top,", "keep the top with {},", Top),

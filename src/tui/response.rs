@@ -11,3 +11,16 @@ pub enum Response<W> {
     Open(Dialog),
     Wants(W),
 }
+
+impl<W> Response<W> {
+    /// The same, with a wish as its parent words it.
+    pub fn map<V>(self, wish: impl FnOnce(W) -> V) -> Response<V> {
+        match self {
+            Self::Unused => Response::Unused,
+            Self::Done => Response::Done,
+            Self::Say(message) => Response::Say(message),
+            Self::Open(dialog) => Response::Open(dialog),
+            Self::Wants(own) => Response::Wants(wish(own)),
+        }
+    }
+}

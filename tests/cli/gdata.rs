@@ -115,3 +115,10 @@ fn a_readable_filter_is_sent_in_the_classic_form_or_refused() {
     gander.says("query 70 -d date -m visits -f 'sessionCount > 3'", 2, &["v2.4", "sessionCount"]);
     assert_eq!(google.requests("/data").len(), asked);
 }
+
+#[test]
+fn a_journey_is_refused_and_a_goal_with_steps_shows_its_completions() {
+    let (_google, gander) = archive();
+    gander.says("cohort 70", 2, &["the gdata source has only sums", "ga4, local and demo"]);
+    gander.terminal("explore 70", 100, 24).shows("Mill").send("1/Paid\r").shows("These are its completions");
+}

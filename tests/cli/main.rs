@@ -15,6 +15,7 @@ mod google;
 mod habits;
 mod journeys;
 mod journeys_ga4;
+mod journeys_seen;
 mod local;
 mod manners;
 mod numbers;

@@ -75,6 +75,14 @@ impl Pty {
         self.until(text, |screen| screen.contains(text))
     }
 
+    /// The screen, once it has `text` and nothing more is drawn. Whatever is under way keeps a spinner turning.
+    #[track_caller]
+    pub fn settled(&mut self, text: &str) -> String {
+        self.shows(text);
+        while self.receive(Duration::from_millis(500)) {}
+        self.parser.screen().contents()
+    }
+
     /// The first text that the program has put on the clipboard.
     pub fn copied(&mut self) -> String {
         loop {

@@ -7,6 +7,7 @@ use wiremock::Request;
 
 use crate::{
     google::{Google, REPORTS, body, ok, report},
+    journeys_ga4::{funnel_reply, referred_views},
     pty::Pty,
     support::Gander,
 };
@@ -171,6 +172,46 @@ fn a_key_event_of_the_whole_property_and_its_sources() {
     let (mut task, google, _gander) = Task::on_slow_google(12, by_source);
     task.press("1l").sees("Web").press("jl").sees("order").press("j\rdsou\r").sees("(?s)keyEvents:order.*mail +4");
     assert_eq!(body(&google.requests("runReport").pop().unwrap())["dimensionFilter"], Value::Null);
+}
+
+#[test]
+fn a_checkout_funnel() {
+    let (mut task, gander) = Task::on_demo(10);
+    task.press("Jchec\r").sees("(?s)1 begin_checkout ▆+░+ ▼.*2 purchase");
+    assert_eq!(task.table(&gander), gander.ok("funnel acme.example --step begin_checkout --step purchase --times"));
+
+    let (mut task, google, _gander) = Task::on_slow_google(10, |_, ask| match ask["dimensions"][0]["name"].as_str() {
+        Some("eventName") => "begin_checkout,9 add_payment_info,5 purchase,2",
+        _ => "",
+    });
+    let reply = funnel_reply(&["funnelStepName"], "1.a,9,0.5,4,0.5 2.b,5,0.4,3,0.6 3.c,2,1,0,0");
+    google.on(":runFunnelReport$", ok(reply).set_delay(LATENCY));
+    task.press("Jchec\r").sees("(?s)2 add_payment_info ▆+░+ ▼ +5 +40.0% +3.*3 purchase");
+}
+
+#[test]
+fn weekly_retention() {
+    let (mut task, gander) = Task::on_demo(6);
+    task.press("Jret\r").sees("(?s)Week 0.*2026-12-13 +\\d+ +100%\\*.*Average").pty.send("eall.csv\r").shows("Wrote");
+    assert_eq!(gander.read("all.csv"), gander.ok("report run retention acme.example"));
+}
+
+#[test]
+fn where_people_go_from_the_home_page_and_on_from_there() {
+    let (mut task, _gander) = Task::on_demo(12);
+    task.press("Jfl\r/\r").sees("After / ").press("j\r").sees("▾ /.*\n.*\\(exit\\).*\n.*  ▸ /");
+
+    let (google, gander) = Google::start();
+    google.on(REPORTS, |request: &Request| {
+        let ask = body(request);
+        let is_of_days = ask["dimensions"][0]["name"].as_str().is_none_or(|name| name == "date");
+        ok(if is_of_days { report(&ask, "") } else { referred_views(&ask) }).set_delay(LATENCY)
+    });
+    let mut task = Task::start(&gander, "--as-of 2025-03-12 explore 11", 12);
+    task.press("Jfl\r/\r")
+        .sees("(?s)After / .*Estimated from referrers")
+        .press("j\r")
+        .sees("(?s)▾ /café.*▸ /bag +10 +25.0%");
 }
 
 #[test]

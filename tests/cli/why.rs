@@ -266,7 +266,9 @@ fn the_explorer_goes_from_an_unusual_day_to_its_cause_and_back() {
     let (_google, gander) = google_with(ads_spike);
     let mut pty = gander.terminal("explore '~all'", 80, 24);
     pty.shows("kiosk.example").send("A").shows("1 of 3 targets had an unusual day ─").shows("Fri 14 Mar");
-    pty.send("[").shows("None of 3 targets").send("]").shows("Fri 14 Mar");
+    pty.send("[").shows("None of 3 targets").send("Y");
+    assert!(pty.copied().ends_with(" --range 2025-03-06..2025-03-12"), "{}", pty.copied());
+    pty.send("]").shows("Fri 14 Mar");
     pty.send("\r").shows("▲ 14 Mar").shows("› sessionSource ads");
     pty.send("ewhy.csv\r").shows("to why.csv");
     assert!(gander.read("why.csv").contains("volume,sessionSource==ads,"));

@@ -46,8 +46,14 @@ impl App {
         }
     }
 
-    /// Asks the same selection another query.
-    pub(super) fn ask_query(&mut self, query: Query) {
+    /// Asks the same selection another query. One that has gained a metric is no longer a journey.
+    pub(super) fn ask_query(&mut self, mut query: Query) {
+        if !(query.metrics.is_empty() && query.calc.is_empty()) && query.journey.take().is_some() {
+            query.sort.clear();
+        }
+        if let Err(error) = query.check_journey() {
+            return self.status.say(error.cause);
+        }
         if let Some(watch) = self.watch.as_mut().filter(|_| query.range != self.scene.session.query().range) {
             watch.range = query.range;
             return self.load_watch(self.scene.tasks.freshness());

@@ -3,12 +3,16 @@
 use super::App;
 use crate::{
     engine::Selection,
-    model::{Compare, Level, Node, Query},
+    error::Result,
+    model::{
+        Compare, Level, Node, Query,
+        journey::{Funnel, Journey},
+    },
     tui::{panes::Pane, session::Question},
 };
 
 impl App {
-    /// An account opens. A property or profile gets the query as it stands, and a goal charts its completions.
+    /// An account opens. A property or profile gets the query as it stands, and a goal shows its funnel or its completions.
     pub(super) fn choose_node(&mut self, node: &Node) {
         match (node.level(), node.detail("metric")) {
             (Some(Level::Account), _) => {
@@ -24,11 +28,25 @@ impl App {
 
     fn choose_goal(&mut self, goal: &Node, metric: &str) {
         let Query { range, compare, .. } = *self.scene.session.query();
-        let query = Query { metrics: vec![metric.to_owned()], range, compare, ..Query::sessions_by_day() };
+        let mut query = Query { metrics: vec![metric.to_owned()], range, compare, ..Query::sessions_by_day() };
+        if goal.detail("steps").is_some_and(|steps| !steps.is_empty()) {
+            match self.funnel_of(goal) {
+                Ok(funnel) => query = Query { journey: Some(funnel), range, compare, ..Query::default() },
+                Err(error) => self.status.say(format!("These are its completions, since {}", error.cause)),
+            }
+        }
         let owner = if self.scene.session.abilities().goals_span_property { Level::Property } else { Level::Profile };
         self.board = None;
         self.ask(Question::new(Selection::one(goal.ancestor(owner.depth())), query));
         self.reveal(goal);
+    }
+
+    /// It is open, since a goal can be reached without its steps.
+    fn funnel_of(&self, goal: &Node) -> Result<Journey> {
+        self.scene.session.engine().check_journeys("a funnel")?;
+        let steps = goal.facts.steps.iter().map(|step| step.parse()).collect::<Result<_>>()?;
+        let funnel = Journey::Funnel(Funnel { steps, open: true, ..Funnel::default() });
+        funnel.check().map(|()| funnel)
     }
 
     fn choose_target(&mut self, node: &Node) {

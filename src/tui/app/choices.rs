@@ -23,6 +23,9 @@ impl App {
             Choice::Nothing => {}
             Choice::Perform(command) => self.perform(command),
             Choice::Query(query) => self.ask_query(*query),
+            Choice::Journey(journey) => self.ask_journey(*journey),
+            Choice::EditJourney(part) => self.edit_journey(part),
+            Choice::ToggleField(field) | Choice::ReplaceField { field, .. } if self.leads_to_retention(&field) => {}
             Choice::ToggleField(field) => self.toggle_field(&field),
             Choice::ReplaceField { earlier, field } => {
                 self.scene.memory.use_field(&field.id);

@@ -14,7 +14,6 @@ use crate::{
         paint::Place,
         panes::Pane,
         query_bar::QueryBar,
-        result::ResultPane,
         status::{Heading, Hint},
         tree::Tree,
         watch::WatchPane,
@@ -88,7 +87,7 @@ impl App {
             Pane::Result if let Some(why) = &self.why => why.hints(),
             _ if self.board.is_some() => Board::hints(),
             Pane::Query => QueryBar::hints(),
-            Pane::Result => ResultPane::hints(),
+            Pane::Result => self.result.hints(),
         };
         offers_sign_in.then_some((Command::SignIn, "sign in")).into_iter().chain(own).collect()
     }

@@ -6,12 +6,15 @@ use ratatui::layout::Position;
 use super::{App, work};
 use crate::{
     cost::Ledger,
-    model::{Compare, Query},
+    model::{
+        Compare, Query,
+        journey::{Cohorts, Direction, Journey},
+    },
     system::job::blocking,
     tui::{
         board,
         commands::Command,
-        dialog::{self, Errand, Extent},
+        dialog::{self, Errand, Extent, JourneyPart},
         panes::Pane,
         query_bar,
         reply::Reply,
@@ -147,6 +150,7 @@ impl App {
         let response = self.query_bar.perform(command, &self.scene.session);
         self.heed(response, |app, wish| match wish {
             query_bar::Wish::Ask(query) => app.ask_query(*query),
+            query_bar::Wish::Journey(journey) => app.ask_journey(journey),
             query_bar::Wish::Perform(command) => app.anywhere(command),
         })
     }
@@ -175,6 +179,7 @@ impl App {
             result::Wish::Sort(key) => app.sort(key),
             result::Wish::Drill(drill) => app.drill(*drill),
             result::Wish::Ask(query) => app.ask_query(*query),
+            result::Wish::Journey(journey) => app.ask_journey(journey),
             result::Wish::Copy(text) => app.copy(text),
             result::Wish::Remember => app.remember(),
         })
@@ -224,11 +229,19 @@ impl App {
             Command::Summary => self.edit(|query| query.summary = !query.summary),
             Command::Top => self.dialogs.open(dialog::parts::top(session)),
             Command::Earlier | Command::Later => self.step_range(command == Command::Later),
+            Command::Grain if let Some(Journey::Cohort(cohorts)) = session.query().journey => {
+                self.ask_journey(Journey::Cohort(Cohorts::by(cohorts.by.next())));
+            }
+            Command::Grain if session.query().journey.is_some() => self.status.say("There are no periods here"),
             Command::Grain => self.next_grain(),
             Command::Compare => self.edit(next_comparison),
             Command::Delta => self.edit(toggle_delta),
             Command::Why => self.ask_why(),
             Command::Watch => self.open_watch(),
+            Command::Journeys => self.offer_journeys(),
+            Command::Funnel => self.edit_journey(JourneyPart::NewSteps),
+            Command::Retention => self.ask_journey(Journey::Cohort(Cohorts::default())),
+            Command::Flow => self.edit_journey(JourneyPart::Origin(Direction::From)),
             Command::Unusual => self.edit(|query| query.unusual = !query.unusual),
             Command::Pivot => self.pivot(),
             Command::Backfill => self.edit(|query| query.no_backfill = !query.no_backfill),
@@ -252,6 +265,7 @@ impl App {
             Command::ManageReports => self.offer_reports("Manage reports", Errand::Manage),
             Command::ImportReport => self.dialogs.open(dialog::library::import()),
             Command::Dashboards => self.offer_dashboards(),
+            Command::AddTile if session.query().funnel().is_some() => self.edit_journey(JourneyPart::MoreSteps),
             Command::AddTile => {
                 self.status.say(format!("Open a dashboard first, with {}", self.scene.key(Command::Dashboards)))
             }

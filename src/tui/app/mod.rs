@@ -1,13 +1,14 @@
 //! Holds the components, hands each command to the one that it is for, and does what that one wants.
 //!
 //! `input`, `choices` and `replies` take what comes in. They call on `sources`, `errands` and `sharing`, which call on
-//! `browsing`, `inquiring` and `asking`; and those start the slow `work`.
+//! `browsing`, `following`, `inquiring` and `asking`; and those start the slow `work`.
 
 mod asking;
 mod browsing;
 mod choices;
 mod draw;
 mod errands;
+mod following;
 mod input;
 mod inquiring;
 mod replies;

@@ -100,7 +100,9 @@ impl App {
     /// Copies a command line that prints the rows on screen, on any later day too.
     pub(super) fn copy_query(&mut self) {
         if let Some(pane) = &self.watch {
-            return self.copy(text::shell_line(&self.command_for("watch", pane.selection())));
+            let range = pane.watch().map(|watch| RangeSpec::Fixed(watch.range)).or(pane.range);
+            let days = Query { range, ..Query::default() }.arguments();
+            return self.copy(text::shell_line(&[self.command_for("watch", pane.selection()), days].concat()));
         }
         if let Some(told) = self.why.as_ref().and_then(Why::explained) {
             let range = Some(RangeSpec::Fixed(told.explanation.range));
@@ -115,7 +117,11 @@ impl App {
             query.range = answer.range.map(RangeSpec::Fixed);
         }
         self.leave_out_hidden(&mut query);
-        let verb = if self.scene.session.question().live { "realtime" } else { "query" };
+        let verb = match &query.journey {
+            Some(journey) => journey.command(),
+            None if self.scene.session.question().live => "realtime",
+            None => "query",
+        };
         let words = [self.command_for(verb, selection), query.arguments()].concat();
         self.copy(text::shell_line(&words));
     }

@@ -3,7 +3,10 @@
 use std::{path::PathBuf, sync::Arc};
 
 use crate::{
-    model::{Field, Level, Node, Query},
+    model::{
+        Field, Level, Node, Query,
+        journey::{Direction, Journey},
+    },
     report::{Dashboard, Report, View},
     source::Registration,
     tui::{commands::Command, memory::Visit, start::FileVisit},
@@ -15,6 +18,9 @@ pub enum Choice {
     Perform(Command),
     /// Ask this in the place of the current query.
     Query(Box<Query>),
+    /// Ask this of the same traffic.
+    Journey(Box<Journey>),
+    EditJourney(JourneyPart),
     /// Add the field to the query, or take it out.
     ToggleField(Arc<Field>),
     /// Put the field in the place of the column with this name.
@@ -58,10 +64,26 @@ impl From<Query> for Choice {
     }
 }
 
+impl From<Journey> for Choice {
+    fn from(journey: Journey) -> Self {
+        Self::Journey(Box::new(journey))
+    }
+}
+
 impl From<Errand> for Choice {
     fn from(errand: Errand) -> Self {
         Self::Library(Box::new(errand))
     }
+}
+
+/// A part of a journey that has a dialog of its own.
+#[derive(Clone, Copy, Debug)]
+pub enum JourneyPart {
+    NewSteps,
+    MoreSteps,
+    Wait,
+    Periods,
+    Origin(Direction),
 }
 
 /// A change to the filter's list of one dimension's values.

@@ -23,12 +23,17 @@ const OTHER_FORMATS: [(&str, &str); 3] =
 
 pub fn result(extent: Extent, session: &Session) -> Prompt {
     let query = session.query();
-    let columns = query.metrics.iter().take(1).chain(query.dimensions.iter().take(2));
+    let columns = query.subject_words();
     let title = match extent {
         Extent::Rows => "Export every row",
         Extent::Seen => "Export the table as it is seen",
     };
-    prompt(title, new_name(&stem(columns, session), "csv"), extent, Format::of)
+    prompt(
+        title,
+        new_name(&stem(columns.iter().take(1).chain(query.dimensions.iter().take(2)), session), "csv"),
+        extent,
+        Format::of,
+    )
 }
 
 /// For an explanation or a list of unusual days. `words` say which.

@@ -42,22 +42,12 @@ fn ids<'a>(names: impl IntoIterator<Item = &'a str>, catalog: &Catalog) -> Vec<&
     names.into_iter().filter_map(|name| Some(catalog.find(name)?.id.as_str())).collect()
 }
 
-fn without_catalog(scene: &Scene) -> Offer {
-    match scene.session.subject_error() {
-        Some(error) => Offer::fault(error.in_full()),
-        None if scene.session.selection().is_none() && !scene.tasks.is_busy() => {
-            Offer::fault("Choose a property in the tree first")
-        }
-        None => Offer::waiting(),
-    }
-}
-
 impl Offerer for Picker {
     fn offer(&mut self, typed: &str, scene: &Scene) -> Offer {
-        let Some(subject) = scene.session.subject() else { return without_catalog(scene) };
+        let Some(subject) = scene.session.subject() else { return Offer::without_catalog(scene) };
         let query = scene.session.query();
         // A field may clash with just the one that it would replace.
-        if self.replaces.is_none() && self.checked.as_ref() != Some(query) {
+        if self.replaces.is_none() && query.journey.is_none() && self.checked.as_ref() != Some(query) {
             self.checked = Some(query.clone());
             self.clashes.clear();
             return Offer::after(Choice::LookUp(Lookup::Clashes));
@@ -105,6 +95,10 @@ pub fn toggle(query: &mut Query, field: &Field, catalog: &Catalog) {
     match own_name.cloned() {
         Some(name) => query.remove(&name),
         None => {
+            if query.journey.is_some() && !field.is_metric() {
+                // A funnel is broken down by one.
+                names.clear();
+            }
             names.push(field.id.clone());
             query.fixed_grain |= field.time().is_some() && field.id != "date";
         }

@@ -64,7 +64,7 @@ pub fn file(report: &Report) -> Pager {
 pub fn name(what: Saving) -> Prompt {
     let (title, suggestion) = match &what {
         Saving::New { query, .. } => {
-            ("Save as a report", text::slug(&[&query.metrics[..], &query.dimensions].concat().join(" ")))
+            ("Save as a report", text::slug(&[&query.subject_words()[..], &query.dimensions].concat().join(" ")))
         }
         Saving::Copy(report) => ("Copy as", format!("{}-copy", report.name)),
         Saving::Imported(report) => ("Import as", report.name.clone()),

@@ -10,6 +10,7 @@ pub mod fields;
 pub mod files;
 pub mod filter;
 pub mod help;
+pub mod journey;
 pub mod library;
 mod offer;
 mod pager;
@@ -19,11 +20,12 @@ mod prompt;
 pub mod sources;
 pub mod split;
 mod stack;
+pub mod steps;
 pub mod time;
 pub mod values;
 
 pub use self::{
-    choice::{Choice, Consent, Errand, ExportOrder, Extent, Lookup, Saving},
+    choice::{Choice, Consent, Errand, ExportOrder, Extent, JourneyPart, Lookup, Saving},
     offer::{Item, Offer, Offerer, fuzzy},
     pager::{Entry, Pager},
     prompt::Prompt,

@@ -9,6 +9,7 @@ use nucleo_matcher::{
 
 use super::choice::Choice;
 use crate::{
+    model::Table,
     system::text::same_name,
     tui::{reply::Found, scene::Scene},
 };
@@ -62,6 +63,13 @@ impl Item {
 
     pub fn tag(self, tag: impl Into<String>) -> Self {
         Self { tag: tag.into(), ..self }
+    }
+
+    /// Tagged with the size that its value has in this row of a dimension's values.
+    pub fn sized(self, values: &Table, row: usize) -> Self {
+        let size =
+            values.metrics.first().map(|metric| format!("{} {}", values.show(row, 1), metric.label.to_lowercase()));
+        self.tag(size.unwrap_or_default())
     }
 
     pub fn warning(self, tag: &str) -> Self {
@@ -138,6 +146,17 @@ impl Offer {
     /// Waiting for what comes of `choice`.
     pub fn after(choice: Choice) -> Self {
         Self { wants: Some(choice), ..Self::waiting() }
+    }
+
+    /// While the selection's catalog has not come.
+    pub fn without_catalog(scene: &Scene) -> Self {
+        match scene.session.subject_error() {
+            Some(error) => Self::fault(error.in_full()),
+            None if scene.session.selection().is_none() && !scene.tasks.is_busy() => {
+                Self::fault("Choose a property in the tree first")
+            }
+            None => Self::waiting(),
+        }
     }
 
     pub fn fault(message: impl Into<String>) -> Self {

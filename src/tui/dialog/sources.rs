@@ -10,7 +10,6 @@ use super::{
 use crate::{
     auth::Login,
     engine::sources,
-    system::text,
     tui::{memory::Visit, reply::LedgerContents},
 };
 
@@ -26,7 +25,7 @@ pub fn history(visits: &[Visit]) -> Prompt {
     let item = |visit: &Visit| {
         let line = match &visit.board {
             Some(board) => format!("dashboard {}", board.name),
-            None => text::shell_line(&visit.query.arguments()),
+            None => visit.query.shell_line(),
         };
         Item::new(&line, Choice::Visit(Box::new(visit.clone()))).tag(visit.selection.node.name()).about(format!(
             "{}: {} {line}",

@@ -77,23 +77,19 @@ impl Values {
 
     /// A value that is ticked is offered even if the range does not have it, so that it can be unticked.
     fn listed(&self, typed: &str, table: &Table, list: &ValueList) -> Vec<Item> {
-        let item = |value: &str, size: String| {
+        let item = |value: &str| {
             let is_ticked = list.values.iter().any(|own| own == value);
             let label = if value.is_empty() { "(empty)" } else { value };
-            let item = Item::new(label, self.change(ListChange::Toggle(value.to_owned()))).tag(size).ticked(is_ticked);
+            let item = Item::new(label, self.change(ListChange::Toggle(value.to_owned()))).ticked(is_ticked);
             let leave_out =
                 if list.values.is_empty() { ListChange::Exclude(value.to_owned()) } else { ListChange::Invert };
             let item = Item { alternative: Some(self.change(leave_out)), ..item };
             if is_ticked && list.excludes { item.detail("left out") } else { item }
         };
-        let size = |row| match table.metrics.first() {
-            Some(metric) => format!("{} {}", table.show(row, 1), metric.label.to_lowercase()),
-            None => String::new(),
-        };
         let values = || (0..table.rows()).map(|row| table.dimensions[0].get(row));
-        let present = values().enumerate().map(|(row, value)| item(value, size(row)));
+        let present = values().enumerate().map(|(row, value)| item(value).sized(table, row));
         let absent = list.values.iter().filter(|&ticked| !values().any(|value| value == ticked));
-        fuzzy(typed, absent.map(|value| item(value, String::new())).chain(present), |item| item.label.clone())
+        fuzzy(typed, absent.map(|value| item(value)).chain(present), |item| item.label.clone())
     }
 
     /// They follow the values, except that the start of several paths is most likely meant as a section.

@@ -1,5 +1,6 @@
 //! The parts of a query, each of which can be pointed at, edited and removed.
 
+use super::journey::JourneyChip;
 use crate::{
     model::{Compare, DateRange, Query, Sort},
     tui::session::Session,
@@ -7,6 +8,7 @@ use crate::{
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Chip {
+    Journey(JourneyChip),
     Metric(usize),
     Calc(usize),
     Dimension(usize),
@@ -37,7 +39,7 @@ pub struct Caption {
 
 impl Chip {
     pub fn all(query: &Query) -> Vec<Self> {
-        let mut chips = Vec::new();
+        let mut chips = Vec::from_iter(query.journey.iter().flat_map(JourneyChip::all).map(Self::Journey));
         chips.extend((0..query.metrics.len()).map(Self::Metric));
         chips.extend((0..query.calc.len()).map(Self::Calc));
         chips.extend((0..query.dimensions.len()).map(Self::Dimension));
@@ -69,6 +71,7 @@ impl Chip {
         let key =
             |sort: &Sort| format!("{} {}", session.label_of(&sort.field), if sort.descending { '▼' } else { '▲' });
         let (word, text) = match self {
+            Self::Journey(chip) => query.journey.as_ref().map(|journey| chip.words(journey)).unwrap_or_default(),
             Self::Metric(n) => (METRICS, session.label_of(&query.metrics[n])),
             Self::Calc(n) => (METRICS, query.calc[n].to_string()),
             Self::Dimension(n) => ("by", dimension_label(&query.dimensions[n], session)),
@@ -90,6 +93,12 @@ impl Chip {
 
     pub fn remove(self, query: &mut Query) {
         match self {
+            Self::Journey(chip) => {
+                query.journey = query.journey.take().and_then(|journey| chip.removed_from(journey));
+                if query.journey.is_none() {
+                    *query = Query { range: query.range, filter: query.filter.clone(), ..Query::sessions_by_day() };
+                }
+            }
             Self::Metric(n) => query.remove(&query.metrics[n].clone()),
             Self::Calc(n) => query.remove(&query.calc[n].name.clone()),
             Self::Dimension(n) => query.remove(&query.dimensions[n].clone()),

@@ -1,6 +1,7 @@
 //! The query pane: each part of the query is a chip that can be edited, moved or removed.
 
 mod chip;
+mod journey;
 
 use ratatui::{
     Frame,
@@ -11,7 +12,10 @@ use ratatui::{
 };
 
 pub use self::chip::Caption;
-use self::chip::{Chip, METRICS};
+use self::{
+    chip::{Chip, METRICS},
+    journey::JourneyChip,
+};
 use super::{
     commands::Command,
     dialog::{calc, fields, filter, split},
@@ -23,7 +27,7 @@ use super::{
     theme::{DIM, SELECTED, Theme},
 };
 use crate::{
-    model::{DateRange, Query},
+    model::{DateRange, Query, journey::Journey},
     system::text,
 };
 
@@ -34,6 +38,7 @@ const NAMED_METRICS: usize = 2;
 
 pub enum Wish {
     Ask(Box<Query>),
+    Journey(Journey),
     /// The command that edits the chip.
     Perform(Command),
 }
@@ -93,6 +98,11 @@ impl QueryBar {
             _ if place == self.cursor => return Response::Done,
             (Chip::Metric(a), Chip::Metric(b)) => session.edited(|query| query.metrics.swap(a, b)),
             (Chip::Dimension(a), Chip::Dimension(b)) => session.edited(|query| query.dimensions.swap(a, b)),
+            (Chip::Journey(JourneyChip::Step(a)), Chip::Journey(JourneyChip::Step(b))) => session.edited(|query| {
+                if let Some(Journey::Funnel(funnel)) = &mut query.journey {
+                    funnel.steps.swap(a, b);
+                }
+            }),
             _ => return Response::Done,
         };
         self.cursor = place;
@@ -137,6 +147,9 @@ fn ask(query: Query) -> Response<Wish> {
 
 fn edit(chip: Chip, session: &Session) -> Response<Wish> {
     let command = match chip {
+        Chip::Journey(chip) if let Some(journey) = session.query().journey.clone() => {
+            return chip.edit(journey, session).map(Wish::Journey);
+        }
         Chip::Calc(n) => return Response::Open(calc::editor(Some(&session.query().calc[n])).into()),
         Chip::Split(n) => return Response::Open(split::editor(Some(&session.query().split[n])).into()),
         Chip::Metric(n) => return Response::Open(fields::replacement(&session.query().metrics[n], session).into()),

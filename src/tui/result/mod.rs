@@ -41,7 +41,7 @@ use crate::{
     analysis::Outlook,
     engine::Answer,
     error::Error,
-    model::{Facet, Query, Sort, Table},
+    model::{Facet, Query, Sort, Table, journey::Journey},
     report::View,
     system::text,
 };
@@ -54,6 +54,7 @@ pub enum Wish {
     Sort(Sort),
     Drill(Box<Drill>),
     Ask(Box<Query>),
+    Journey(Journey),
     Copy(String),
     /// The view has changed, which the history should know.
     Remember,
@@ -75,14 +76,23 @@ pub struct ResultPane {
 }
 
 impl ResultPane {
-    pub fn hints() -> Vec<Hint> {
-        use Command::{Exclude, FindProperty, Keep, NextView, Open, Palette, Reports, Sort, Watch, Why};
+    pub fn hints(&self) -> Vec<Hint> {
+        use Command::{
+            Exclude, Export, Filter, FindProperty, Journeys, Keep, NewQuery, NextView, Open, Palette, Reports, Sort,
+            Time, Watch, Why,
+        };
+        if let Some(own) = self.views.current(self.answer()).hints() {
+            let shared =
+                [(Time, "time"), (Filter, "filter"), (Export, "export"), (NextView, "table"), (NewQuery, "leave")];
+            return [own, &shared].concat();
+        }
         let own = [
             (NextView, "view"),
             (Open, "drill down"),
             (Sort, "sort"),
             (Reports, "reports"),
             (Watch, "unusual days"),
+            (Journeys, "journeys"),
             (Keep, "keep"),
             (Exclude, "exclude"),
             (FindProperty, "property"),
@@ -238,14 +248,30 @@ impl ResultPane {
         if self.views.perform(command, &answer, &mut self.viewport) {
             return Response::Done;
         }
+        // A change would be made to the journey on screen, which is then not the one that has been asked for.
+        if !self.outdated {
+            match self.views.respond(command, &answer, &mut self.viewport) {
+                Response::Unused => {}
+                response => return response.map(Wish::Journey),
+            }
+        }
         let listed = self.views.list(&answer);
         let Cursor { row, column, .. } = self.viewport.cursor(listed);
         let has_rows = listed.table.rows() > 0;
-        if let Some(row) = command.moves(row, listed.table.rows(), self.drawn.rows.height.into()) {
+        if let Some(row) = command.moves(row, self.views.length(&answer), self.drawn.rows.height.into()) {
             self.move_cursor(|_| row);
             return Response::Done;
         }
+        let is_of_one_journey = answer.drawing.is_some();
         match command {
+            Command::Notices => Response::Open(notices_page(&answer.table, scene).into()),
+            Command::Sort | Command::Find | Command::Detail | Command::CopyCell if listed.lines() == Lines::Journey => {
+                Response::Say(format!("That is for the table, which {} shows", scene.key(Command::NextView)))
+            }
+            _ if listed.lines() == Lines::Journey => Response::Unused,
+            // Its rows are no values that a filter could choose.
+            Command::Keep | Command::Exclude if answer.query.journey.is_some() => Response::Done,
+            Command::Open if is_of_one_journey => Response::Done,
             Command::Sort => Response::Wants(Wish::Sort(sort_key(listed, column, scene.session.query()))),
             // The rows on screen are not those of the question that would be narrowed.
             Command::Open | Command::Keep | Command::Exclude if self.outdated || !has_rows => Response::Done,
@@ -270,11 +296,6 @@ impl ResultPane {
                 Response::Done
             }
             Command::Detail if has_rows => Response::Open(row_page(listed.table, row).into()),
-            Command::Notices => {
-                let entries =
-                    answer.table.notices.iter().map(|notice| Entry::new("•", scene.reword(&notice.to_string())));
-                Response::Open(Pager::new("Notices", entries).into())
-            }
             Command::CopyCell if has_rows => Response::Wants(Wish::Copy(listed.table.raw(row, column))),
             _ => self.arrange_columns(command, listed, scene),
         }
@@ -310,7 +331,7 @@ impl ResultPane {
         let Some(shown) = &self.shown else { return };
         let listed = self.views.list(&shown.answer);
         let cursor = self.viewport.cursor_mut(listed);
-        cursor.row = to(*cursor).min(listed.table.rows().saturating_sub(1));
+        cursor.row = to(*cursor).min(self.views.length(&shown.answer).saturating_sub(1));
     }
 }
 
@@ -324,6 +345,10 @@ fn sort_key(listed: Listed, column: usize, asked: &Query) -> Sort {
             None => listed.table.metric_at(column).is_some(),
         };
     Sort { field, descending }
+}
+
+fn notices_page(table: &Table, scene: &Scene) -> Pager {
+    Pager::new("Notices", table.notices.iter().map(|notice| Entry::new("•", scene.reword(&notice.to_string()))))
 }
 
 /// Every cell of a row, with all its digits.

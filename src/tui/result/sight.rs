@@ -35,7 +35,7 @@ impl Sight {
             let answer = &self.answered.answer;
             let figure = match self.lines {
                 Lines::Cells => answer.heat(self.focus.metric).map(Figure::Heat),
-                Lines::Rows | Lines::Series => answer.chart(self.focus),
+                Lines::Rows | Lines::Series | Lines::Journey => answer.chart(self.focus),
             };
             let sheet = Sheet { figure, hidden: self.hidden.clone(), ..answer.sheet(&subject) };
             export::save(&sheet, path, format, Options::default())?;

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::{
-    analysis::{Trends, plot::Focus},
+    analysis::{Trends, journey::Drawing, plot::Focus},
     engine::Answer,
     model::{Dimension, Facet, Table},
     system::text,
@@ -16,6 +16,8 @@ pub enum Lines {
     Series,
     /// The rows of a heat map.
     Cells,
+    /// Those of a funnel, of the cohort triangle or of a flow's tree.
+    Journey,
 }
 
 /// An answer, as one view lists it.
@@ -35,6 +37,10 @@ impl<'a> Listed<'a> {
         match (lines, &answer.trends, answer.grid()) {
             (Lines::Series, Some(trends), _) => Self { answer, trends: Some(trends), table: &trends.summary, lines },
             (Lines::Cells, _, Some((table, _))) => Self { answer, trends: None, table, lines },
+            (Lines::Journey, ..) if let Some(drawing) = &answer.drawing => {
+                let table = if let Drawing::Retention(triangle) = drawing { &triangle.grid } else { &answer.table };
+                Self { answer, trends: None, table, lines }
+            }
             _ => Self { answer, trends: None, table: &answer.table, lines: Lines::Rows },
         }
     }
@@ -62,7 +68,7 @@ pub struct Cursor {
 #[derive(Debug, Default)]
 pub struct Viewport {
     /// One for each kind of [`Lines`].
-    cursors: [Cursor; 3],
+    cursors: [Cursor; 4],
     hidden: HashSet<String>,
     widths: HashMap<String, usize>,
     /// How many columns stay in place. By default, the dimensions.
@@ -168,6 +174,10 @@ impl Viewport {
                 let cursor = &mut self.cursors[lines as usize];
                 *cursor = carried(*cursor, old.and_then(table_of), table);
             }
+        }
+        let title = |answer: &Answer| answer.drawing.as_ref().map(Drawing::title);
+        if old.and_then(title) != title(new) {
+            self.cursors[Lines::Journey as usize] = Cursor::default();
         }
         self.hidden.retain(|name| new.table.names().any(|own| own == name));
     }

@@ -3,13 +3,19 @@
 mod chart;
 mod grid;
 mod heat;
+mod journey;
 mod table;
 mod trends;
 mod view;
 
 pub use self::view::{Drawn, Stage, Viewer};
 use super::viewport::{Listed, Viewport};
-use crate::{engine::Answer, report::View, tui::commands::Command};
+use crate::{
+    engine::Answer,
+    model::journey::Journey,
+    report::View,
+    tui::{commands::Command, response::Response},
+};
 
 pub struct Views {
     /// The first that suits an answer is its usual one. The table suits all.
@@ -20,6 +26,9 @@ pub struct Views {
 impl Default for Views {
     fn default() -> Self {
         let all: Vec<Box<dyn Viewer>> = vec![
+            Box::new(journey::FunnelView),
+            Box::new(journey::RetentionView::default()),
+            Box::new(journey::FlowView::default()),
             Box::new(trends::TrendsView),
             Box::new(table::TableView),
             Box::new(chart::ChartView::default()),
@@ -40,9 +49,8 @@ impl Views {
 
     /// With no answer, those that suit most.
     pub fn suiting(&self, answer: Option<&Answer>) -> Vec<View> {
-        let suiting =
-            self.all.iter().filter(|view| answer.map_or(view.kind() != View::Heat, |answer| view.suits(answer)));
-        suiting.map(|view| view.kind()).collect()
+        let Some(answer) = answer else { return vec![View::Trends, View::Table, View::Chart] };
+        self.all.iter().filter(|view| view.suits(answer)).map(|view| view.kind()).collect()
     }
 
     pub fn current(&self, answer: Option<&Answer>) -> &dyn Viewer {
@@ -63,6 +71,17 @@ impl Views {
     pub fn perform(&mut self, command: Command, answer: &Answer, viewport: &mut Viewport) -> bool {
         let (index, listed) = (self.index(Some(answer)), self.list(answer));
         self.all[index].perform(command, listed, viewport)
+    }
+
+    /// See [`Viewer::respond`].
+    pub fn respond(&mut self, command: Command, answer: &Answer, viewport: &mut Viewport) -> Response<Journey> {
+        let (index, listed) = (self.index(Some(answer)), self.list(answer));
+        self.all[index].respond(command, listed, viewport)
+    }
+
+    /// How many lines the current view has of the answer.
+    pub fn length(&self, answer: &Answer) -> usize {
+        self.current(Some(answer)).length(self.list(answer))
     }
 
     fn index(&self, answer: Option<&Answer>) -> usize {

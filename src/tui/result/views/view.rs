@@ -4,12 +4,14 @@ use ratatui::{Frame, layout::Rect};
 
 use crate::{
     engine::Answer,
-    model::DateRange,
+    model::{DateRange, journey::Journey},
     report::View,
     tui::{
         commands::Command,
+        response::Response,
         result::viewport::{Lines, Listed, Viewport},
         spots::Spots,
+        status::Hint,
         theme::Theme,
     },
 };
@@ -44,6 +46,21 @@ pub trait Viewer {
     fn suits(&self, answer: &Answer) -> bool;
 
     fn lines(&self) -> Lines;
+
+    /// How many lines the cursor moves over.
+    fn length(&self, listed: Listed) -> usize {
+        listed.table.rows()
+    }
+
+    /// The keys that are worth pressing here, if they are not those of a table.
+    fn hints(&self) -> Option<&'static [Hint]> {
+        None
+    }
+
+    /// For a command that may change the journey that it shows.
+    fn respond(&mut self, _command: Command, _listed: Listed, _viewport: &mut Viewport) -> Response<Journey> {
+        Response::Unused
+    }
 
     /// Returns whether the view gave the command a meaning of its own.
     fn perform(&mut self, _command: Command, _listed: Listed, _viewport: &mut Viewport) -> bool {
