@@ -85,7 +85,8 @@ fn export_part(path: &Path, sessions: u32, part: Range<u32>) -> u64 {
             let start = 1_704_067_200 + u64::from(session) * 731 * 86_400 / u64::from(sessions);
             let (user, campaign) =
                 (Rng::with_seed((session / 2).saturating_sub(random.u32(..50)).into()).u32(..), random.u8(..20));
-            for (n, name) in (0..).zip(["session_start", "page_view", "scroll", "page_view", "user_engagement"]) {
+            let opening = if session % 2 == 0 { "first_visit" } else { "session_start" };
+            for (n, name) in (0..).zip([opening, "page_view", "scroll", "page_view", "user_engagement"]) {
                 let (time, page) = ((start + 20 * n) * 1_000_000, page(random.usize(..300)));
                 writeln!(
                     out,

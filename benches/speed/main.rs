@@ -250,6 +250,20 @@ impl Bench {
             let line = format!("--source local query site10 {query} --range 2024-01-01..2025-12-31");
             row(format_args!("all two years of them, `{query}`"), best_of(3, || self.gander(&line)), "");
         }
+        for journey in [
+            "funnel site10 --step page_view --step scroll --step user_engagement --times -d source",
+            "funnel site10 --step page_view --step scroll --step page_view --directly",
+            "cohort site10 --by day",
+            "flow site10 --from /shelf-0/product-number-00000",
+        ] {
+            let over = |range| best_of(3, || self.gander(&format!("--source local {journey} --range {range}")));
+            let beside = format!("a year: {}", over("2025"));
+            row(
+                format_args!("28 days of them, `{}`", journey.replace(" site10", "")),
+                over("2025-06-01..2025-06-28"),
+                beside,
+            );
+        }
         let files = fs::read_dir(self.path("home/data/local/site10/events")).unwrap();
         let stored: u64 = files.map(|file| file.unwrap().metadata().unwrap().len()).sum();
         row("their store", format_args!("{} bytes for each event", stored / 10_000_000), "");
