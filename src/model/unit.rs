@@ -66,7 +66,9 @@ impl Unit {
 }
 
 fn rounded(value: f64, places: usize) -> String {
-    let digits = format!("{:.places$}", value.abs());
+    // Rounding a float that needs none takes the standard library ten times as long.
+    let is_whole = places == 0 && value.fract() == 0.0 && value.abs() < 1e18;
+    let digits = if is_whole { (value.abs() as u64).to_string() } else { format!("{:.places$}", value.abs()) };
     let (whole, fraction) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
     format!("{}{}{fraction}", if value < 0.0 { "-" } else { "" }, grouped(whole))
 }

@@ -1,6 +1,6 @@
 //! What a heading says about its column, in any of the languages of `assets/column-words.tsv`.
 
-use std::sync::LazyLock;
+use std::{collections::HashMap, sync::LazyLock};
 
 use crate::{
     model::{Better, Grain},
@@ -25,8 +25,43 @@ pub enum Class {
     Unknown,
 }
 
-static WORDS: LazyLock<Vec<[&str; 2]>> =
-    LazyLock::new(|| text::asset_rows(include_str!("../../assets/column-words.tsv")).collect());
+/// A word that a heading may have. In the asset, a `*` stands for any letters.
+enum Known {
+    Whole(&'static str),
+    Start(&'static str),
+    End(&'static str),
+    Part(&'static str),
+}
+
+impl Known {
+    fn new(written: &'static str) -> Self {
+        let letters = written.trim_matches('*');
+        match (written.starts_with('*'), written.ends_with('*')) {
+            (false, false) => Self::Whole(letters),
+            (false, true) => Self::Start(letters),
+            (true, false) => Self::End(letters),
+            (true, true) => Self::Part(letters),
+        }
+    }
+
+    fn matches(&self, word: &str) -> bool {
+        match *self {
+            Self::Whole(letters) => word == letters,
+            Self::Start(letters) => word.starts_with(letters),
+            Self::End(letters) => word.ends_with(letters),
+            Self::Part(letters) => word.contains(letters),
+        }
+    }
+}
+
+/// By class.
+static WORDS: LazyLock<HashMap<&str, Vec<Known>>> = LazyLock::new(|| {
+    let mut words = HashMap::<_, Vec<_>>::new();
+    for [class, known] in text::asset_rows(include_str!("../../assets/column-words.tsv")) {
+        words.entry(class).or_default().extend(known.split(' ').map(Known::new));
+    }
+    words
+});
 
 /// The heading's words in lower case. `ga:pageViews` is `page` and `views`.
 pub fn split(heading: &str) -> Vec<String> {
@@ -42,14 +77,7 @@ pub fn split(heading: &str) -> Vec<String> {
 }
 
 fn has(words: &[String], class: &str) -> bool {
-    let matches = |known: &str, word: &str| match (known.strip_suffix('*'), known.strip_prefix('*')) {
-        (Some(_), Some(_)) => word.contains(known.trim_matches('*')),
-        (Some(start), _) => word.starts_with(start),
-        (_, Some(end)) => word.ends_with(end),
-        _ => word == known,
-    };
-    let known = WORDS.iter().filter(|[own, _]| *own == class).flat_map(|[_, known]| known.split(' '));
-    known.into_iter().any(|known| words.iter().any(|word| matches(known, word)))
+    WORDS[class].iter().any(|known| words.iter().any(|word| known.matches(word)))
 }
 
 pub fn classify(heading: &str) -> Class {

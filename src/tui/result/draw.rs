@@ -70,7 +70,7 @@ impl ResultPane {
         let room = usize::from(place.area.width).saturating_sub(title.width() + 4);
         let mut block = frame_of(title, place.focused, theme);
         let Some(answer) = self.answer() else { return block };
-        let size = size(answer, self.hidden().len());
+        let size = size(answer, self.filled_rows, self.hidden().len());
         if text::width(&size) <= room {
             block = block.title(Line::styled(size, Style::new().not_bold()).right_aligned());
         }
@@ -108,14 +108,14 @@ impl ResultPane {
 }
 
 /// ` 3 series · 84 rows, 9 filled · 1 hidden `.
-fn size(answer: &Answer, hidden: usize) -> String {
+fn size(answer: &Answer, filled: usize, hidden: usize) -> String {
     let mut parts = Vec::new();
     let series = answer.trends.as_ref().map_or(0, |trends| trends.summary.rows());
     if series > 1 {
         parts.push(format!("{} series", text::grouped(series)));
     }
     let rows = text::count(answer.table.rows(), "row");
-    parts.push(match answer.table.filled.iter().filter(|&&filled| filled).count() {
+    parts.push(match filled {
         0 => rows,
         filled => format!("{rows}, {} filled", text::grouped(filled)),
     });

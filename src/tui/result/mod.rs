@@ -64,6 +64,8 @@ pub enum Wish {
 pub struct ResultPane {
     /// The latest answer. It stays while the next is fetched.
     shown: Option<Answered>,
+    /// How many of its rows were filled in, which takes too long to count for each frame.
+    filled_rows: usize,
     /// Whether that answers another question than the one now asked.
     outdated: bool,
     error: Option<Error>,
@@ -201,6 +203,7 @@ impl ResultPane {
 
     pub fn show(&mut self, answered: Answered) {
         self.viewport.carry_over(self.shown.as_ref().map(|old| &*old.answer), &answered.answer);
+        self.filled_rows = answered.answer.table.filled.iter().filter(|&&filled| filled).count();
         self.shown = Some(answered);
         self.outdated = false;
         self.error = None;
