@@ -268,9 +268,10 @@ impl Trends {
             Notice::Provisional(day) => Some(*day),
             _ => None,
         });
+        let partial = table.partial();
         let blank = |&at| {
             let provisional = provisional_from.is_some_and(|day| DateRange::period(self.grain, at).end >= day);
-            Point { provisional, partial: table.partial().contains_period(self.grain, at), ..MISSING.into() }
+            Point { provisional, partial: partial.contains_period(self.grain, at), ..MISSING.into() }
         };
         let mut points: Vec<Point> = self.periods.iter().map(blank).collect();
         for (point, &band) in points.iter_mut().zip(self.bands(series, metric).unwrap_or_default()) {
@@ -289,7 +290,8 @@ impl Trends {
                 (false, Rollup::Sum) => Total::of([point.value, metric.values[row]]),
                 (false, _) => MISSING,
             };
-            *point = Point { value, filled: table.filled[row], ..*point };
+            point.value = value;
+            point.filled = table.filled[row];
         }
         points
     }

@@ -7,7 +7,12 @@ mod header;
 mod heading;
 mod row;
 
-use std::{cell::OnceCell, ops::Range};
+use std::{
+    cell::{OnceCell, RefCell},
+    collections::HashMap,
+    ops::Range,
+    rc::Rc,
+};
 
 use ratatui::{
     Frame,
@@ -18,7 +23,7 @@ use ratatui::{
 use self::columns::{Fitted, GAP, Need};
 use super::view::{Drawn, Stage};
 use crate::{
-    analysis::Trends,
+    analysis::{Point, Trends},
     export::sparkline,
     model::{Facet, Rollup},
     system::text::{self, Align},
@@ -75,6 +80,8 @@ struct Grid<'a> {
     theme: &'a Theme,
     has_cursor: bool,
     focused: bool,
+    /// Of each series, or of all together, once they have been gathered for this frame.
+    points: RefCell<HashMap<Option<usize>, Rc<Vec<Point>>>>,
 }
 
 /// Takes as much of `area` as it needs, from the top.
@@ -82,7 +89,8 @@ pub fn draw(frame: &mut Frame, area: Rect, stage: &mut Stage) -> Drawn {
     let Stage { listed, theme, focused, has_cursor, .. } = *stage;
     let rows = listed.table.rows();
     let has_totals = listed.table.has_totals() && rows > 1 && area.height > 3;
-    let grid = Grid { listed, metric: stage.viewport.metric(listed), has_totals, theme, has_cursor, focused };
+    let metric = stage.viewport.metric(listed);
+    let grid = Grid { listed, metric, has_totals, theme, has_cursor, focused, points: RefCell::default() };
 
     let Arrangement { slots, header_height, more, mut cursor } = grid.arrange(area, stage.viewport);
     let header = grid.header(&slots, cursor, header_height);

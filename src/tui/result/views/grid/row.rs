@@ -1,5 +1,7 @@
 //! One row of the grid.
 
+use std::rc::Rc;
+
 use ratatui::{
     style::Style,
     text::{Line, Span},
@@ -83,9 +85,14 @@ impl Grid<'_> {
         Span::styled(text::fit(shown, width, self.align(column)), style)
     }
 
+    fn points(&self, trends: &Trends, row: Option<usize>) -> Rc<Vec<Point>> {
+        let gather = || trends.points(&self.listed.answer.table, row, self.metric).into();
+        self.points.borrow_mut().entry(row).or_insert_with(gather).clone()
+    }
+
     /// `▲ 5 Dec`, and how many more unusual periods there are.
     pub(super) fn marks(&self, trends: &Trends, row: Option<usize>) -> Span<'static> {
-        let points = trends.points(&self.listed.answer.table, row, self.metric);
+        let points = self.points(trends, row);
         let Some((place, mark)) = Point::most_unusual(&points).and_then(|n| Some((n, points[n].mark()?))) else {
             return Span::default();
         };
@@ -101,7 +108,7 @@ impl Grid<'_> {
 
     /// Unless a column beside it has the marks, they stand in the place of their bars.
     fn sparkline(&self, trends: &Trends, row: Option<usize>, width: usize, has_marks: bool) -> Vec<Span<'static>> {
-        let marks = sparkline::marks(&trends.points(&self.listed.answer.table, row, self.metric), width, Height::Apart);
+        let marks = sparkline::marks(&self.points(trends, row), width, Height::Apart);
         let padding = Span::raw(" ".repeat(width - marks.len()));
         let span = |(symbol, point): sparkline::Mark| {
             let usual = if point.filled { DIM } else { self.theme.accent };
