@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::google::{Google, body, ok, report};
+use crate::google::{Google, REPORTS, body, ok, refusal, report};
 
 const FUNNELS: &str = ":runFunnelReport$";
 const MARCH: &str = "--range 2025-03";
@@ -97,6 +97,16 @@ fn cohorts_go_ten_at_a_time_and_one_month_further() {
         json!({"granularity": "MONTHLY", "startOffset": 0, "endOffset": 3})
     );
     assert!(asks[0].get("dateRanges").is_none() && asks[0].get("metricAggregations").is_none());
+}
+
+#[test]
+fn a_lone_streams_cohorts_are_its_propertys_if_google_refuses_the_stream() {
+    let (google, gander) = Google::start();
+    google.first(REPORTS, 1, refusal(400, "The request's dimensions & metrics are incompatible."));
+    google.reports(|ask| report(ask, "2025-03-02,0000,8,8"));
+    assert_eq!(gander.rows("cohort 111 --range 2025-03-02 --periods 1"), "2025-03-02,0,8,8,1 2025-03-02,1,0,8,0");
+    let has_filter = |request| body(request).get("dimensionFilter").is_some();
+    assert_eq!(Vec::from_iter(google.requests("runReport").iter().map(has_filter)), [true, false]);
 }
 
 /// Views by referrer and page.

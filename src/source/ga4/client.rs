@@ -43,6 +43,16 @@ pub async fn metadata(remote: &Remote, node: &Node, job: &Job) -> Result<Metadat
     Ok(remote.fetch(call, job, |body| reply::parse(&body)).await?.value)
 }
 
+/// All of an ordinary report but its page.
+fn report_body(node: &Node, request: &Request) -> Value {
+    let mut body = ask::report(request, node);
+    body["dateRanges"] = json!([{"startDate": request.range.start, "endDate": request.range.end}]);
+    if request.keep_empty {
+        body["keepEmptyRows"] = json!(true);
+    }
+    body
+}
+
 /// Whether Google refused a request because of the fields that stand together in it.
 fn is_clash(error: &Error) -> bool {
     error.kind == Kind::Input && error.cause.contains("incompatible")
@@ -82,15 +92,20 @@ impl Client<'_> {
 
     /// Every page of one report.
     pub async fn report(&self, request: &Request) -> Result<Table> {
-        let node = &self.target.node;
         let request = &request.with_times_listed()?;
-        match self.report_on(node, request).await {
+        self.paged(request, |node| report_body(node, request)).await
+    }
+
+    /// Every page of the report that `body` asks of a node. `columns` has its fields, and the days that it reads.
+    pub async fn paged(&self, columns: &Request, body: impl Fn(&Node) -> Value) -> Result<Table> {
+        let node = &self.target.node;
+        match self.pages_of(body(node), columns).await {
             // A stream is chosen by a filter that the user never wrote, and some fields cannot stand beside it.
             Err(error) if is_clash(&error) && node.level() == Some(Level::Profile) => {
                 let property = node.ancestor(Level::Property.depth());
                 let streams = admin::list(self.remote, &property, Level::Profile, self.job).await;
                 if streams.is_ok_and(|streams| streams.nodes.len() == 1) {
-                    return self.report_on(&property, request).await;
+                    return self.pages_of(body(&property), columns).await;
                 }
                 let id = property.id();
                 Err(error.advise(format!("If it is `streamId` that clashes, ask the whole property, {id}, instead.")))
@@ -99,17 +114,17 @@ impl Client<'_> {
         }
     }
 
-    async fn report_on(&self, node: &Node, request: &Request) -> Result<Table> {
-        let page = |offset: usize, limit: usize| self.page_call(node, request, offset, limit);
-        let reply = self.remote.report(PAGE_SIZE, request.limit, self.job, page, |body| reply::page(&body)).await?;
-        self.finished(reply, request)
+    async fn pages_of(&self, body: Value, columns: &Request) -> Result<Table> {
+        let page = |offset: usize, limit: usize| self.page_call(body.clone(), columns.range, offset, limit);
+        let reply = self.remote.report(PAGE_SIZE, columns.limit, self.job, page, |body| reply::page(&body)).await?;
+        self.finished(reply, columns)
     }
 
     /// Like [`Self::report`] for each of `requests`, in batches.
     pub async fn reports(&self, requests: &[&Request]) -> Vec<Result<Table>> {
         let first_page = |request: &&Request| {
             let limit = PAGE_SIZE.min(request.limit.unwrap_or(usize::MAX));
-            Ok(self.page_call(&self.target.node, &request.with_times_listed()?, 0, limit))
+            Ok(self.page_call(report_body(&self.target.node, &request.with_times_listed()?), request.range, 0, limit))
         };
         let calls = match requests.iter().map(first_page).collect::<Result<Vec<Call>>>() {
             Ok(calls) if calls.len() > 1 => calls,
@@ -126,28 +141,12 @@ impl Client<'_> {
         join_all(requests.iter().zip(self.remote.pages(&calls, self, self.job).await).map(finish)).await
     }
 
-    fn page_call(&self, node: &Node, request: &Request, offset: usize, limit: usize) -> Call {
-        let mut body = ask::report(request, node);
-        body["dateRanges"] = json!([{"startDate": request.range.start, "endDate": request.range.end}]);
-        if request.keep_empty {
-            body["keepEmptyRows"] = json!(true);
-        }
-        self.page_of(body, request.range, offset, limit)
-    }
-
     /// `days` are those that the report reads.
-    fn page_of(&self, mut body: Value, days: DateRange, offset: usize, limit: usize) -> Call {
+    fn page_call(&self, mut body: Value, days: DateRange, offset: usize, limit: usize) -> Call {
         let (_, life) = provisional(days, self.target, self.clock);
         body["offset"] = json!(offset.to_string());
         body["limit"] = json!(limit.to_string());
         Call { life, ..self.post("runReport", &body) }
-    }
-
-    /// Every page of a report that says in its own way which days it reads. `columns` has them, and its fields.
-    pub async fn custom_report(&self, body: Value, columns: &Request) -> Result<Table> {
-        let page = |offset: usize, limit: usize| self.page_of(body.clone(), columns.range, offset, limit);
-        let reply = self.remote.report(PAGE_SIZE, None, self.job, page, |body| reply::page(&body)).await?;
-        self.finished(reply, columns)
     }
 
     /// The one page of a funnel report on these days.

@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::{
     error::Result,
     model::{
-        DateRange, Field, MISSING, Notice, Request, Role, Table,
+        DateRange, Field, MISSING, Node, Notice, Request, Role, Table,
         journey::{Cadence, Cohort},
     },
     source::{
@@ -50,13 +50,18 @@ async fn report(client: Client<'_>, request: &CohortRequest, cohorts: &[DateRang
         Cadence::Week => ("WEEKLY", request.periods),
         Cadence::Month => ("MONTHLY", request.periods + 1 + request.periods / 48),
     };
-    let mut body = ask::fields(&columns.with_times_listed()?, &client.target.node);
-    body["cohortSpec"] = json!({
+    let spec = json!({
         "cohorts": Vec::from_iter(cohorts.iter().map(cohort)),
         "cohortsRange": {"granularity": granularity, "startOffset": 0, "endOffset": last},
     });
-    body["returnPropertyQuota"] = json!(true);
-    client.custom_report(body, &columns).await
+    let columns = &columns.with_times_listed()?;
+    let body = |node: &Node| {
+        let mut body = ask::fields(columns, node);
+        body["cohortSpec"] = spec.clone();
+        body["returnPropertyQuota"] = json!(true);
+        body
+    };
+    client.paged(columns, body).await
 }
 
 /// A period in which nobody came has no row.
