@@ -79,6 +79,11 @@ impl Report {
             Some(page) if let Some(Journey::Flow(flow)) = &mut query.journey => {
                 flow.page = Page::parse(page).into_path()
             }
+            // With only that page's events, nobody would take a further step.
+            Some(_) if let Some(journey) = &query.journey => {
+                let remark = format!("This is of the whole site, since {} is not about one page", journey.noun());
+                return Ok((query, Some(Notice::Remark(remark))));
+            }
             Some(page) => {
                 let dimension = variant.page_dimension.as_ref().or(self.page_dimension.as_ref());
                 Page::parse(page).narrow(&mut query.filter, dimension.map_or("pagePath", String::as_str));

@@ -88,6 +88,7 @@ fn days_stand_in_order_and_a_page_is_found_however_it_is_spelled() {
     assert!(rows.starts_with("1,/café,2025-03-03,1,1,0 1,/café,2025-03-04,2,0,2 "), "{rows}");
     gander.ok("report save onward --from / --depth 1 --about-page");
     assert_eq!(gander.rows("report run onward shop --page https://shop.example/café --range 2025-03"), "(exit),2 /b,1");
+    gander.says("report run retention shop --page /b --range 2025-03", 0, &["of the whole site"]);
     gander.says("funnel shop --step /café --step /b -f 'page = /b' --range 2025-03", 0, &["hides other events"]);
 }
 
