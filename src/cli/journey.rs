@@ -40,7 +40,7 @@ impl Common {
     /// `rest` has the query's range, and what else is its command's own.
     fn run(self, journey: Option<Journey>, rest: Query, cx: &Context) -> Result<()> {
         let Query { filter, segment, calc, .. } = self.traffic.parse()?;
-        let sort = split_lists(&self.sort).iter().map(|sort| sort.parse()).collect::<Result<_>>()?;
+        let sort = query::sort_keys(&self.sort)?;
         let query = Query { journey, filter, segment, calc, sort, limit: self.limit.map(NonZero::get), ..rest };
         query.check_journey()?;
         query::print(&cx.engine()?, &cx.target(self.target)?, &query, None, &self.output, cx)

@@ -8,7 +8,7 @@ use super::{context::Context, journey_args::JourneyArgs, output::OutputArgs, whe
 use crate::{
     engine::Engine,
     error::{Error, Result},
-    model::{Compare, Filter, Notice, Path, Query, split_lists},
+    model::{Compare, Filter, Notice, Path, Query, Sort, split_lists},
     tui::Start,
 };
 
@@ -90,7 +90,7 @@ impl QueryArgs {
             dimensions: split_lists(&self.dimensions),
             calc,
             filter,
-            sort: split_lists(&self.sort).iter().map(|sort| sort.parse()).collect::<Result<_>>()?,
+            sort: sort_keys(&self.sort)?,
             segment,
             limit: self.limit.map(NonZero::get),
             top: self.top.map(NonZero::get),
@@ -104,6 +104,11 @@ impl QueryArgs {
             ..self.when.parse()?
         })
     }
+}
+
+/// The keys in every `--sort`.
+pub fn sort_keys(flags: &[String]) -> Result<Vec<Sort>> {
+    split_lists(flags).iter().map(|key| key.parse()).collect()
 }
 
 /// Answers `query` on `target` and prints it, with one more notice if there is one.

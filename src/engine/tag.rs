@@ -1,6 +1,7 @@
 //! Telling one target's rows, or one segment's, from the others that they are stacked with.
 
-use crate::model::{Dimension, Notice, Table};
+use super::answer::Answer;
+use crate::model::{DateRange, Dimension, Notice, Table};
 
 pub struct Tag<'a> {
     /// What its notices call it.
@@ -39,14 +40,21 @@ impl Tag<'_> {
     }
 }
 
-/// The tables as one, with all their notices and no totals. `noun` says what a tag stands for.
-pub fn stacked<'t>(tables: impl Iterator<Item = (&'t Tag<'t>, &'t Table)> + Clone, place: usize, noun: &str) -> Table {
-    let mut whole = appended(tables.clone().map(|(tag, table)| tag.labelled(table, place)));
-    whole.drop_totals();
-    for (tag, table) in tables {
-        whole.note_all(table.notices.iter().map(|notice| tag.own(notice, noun)));
+/// The answers to one query as one, with all their notices and no totals. `noun` says what a tag stands for.
+pub fn stacked(layers: &[(&Tag, &Answer)], place: usize, noun: &str) -> Answer {
+    let mut table = appended(layers.iter().map(|(tag, answer)| tag.labelled(&answer.table, place)));
+    table.drop_totals();
+    for (tag, answer) in layers {
+        table.note_all(answer.table.notices.iter().map(|notice| tag.own(notice, noun)));
     }
-    whole
+    let answers = || layers.iter().map(|&(_, answer)| answer);
+    let query = answers().next().map(|first| first.query.clone()).unwrap_or_default();
+    let range = answers().filter_map(|answer| answer.range).reduce(DateRange::hull);
+    Answer {
+        baseline: answers().filter_map(|answer| answer.baseline).reduce(DateRange::hull),
+        has_empty_rows: answers().all(|answer| answer.has_empty_rows),
+        ..Answer::of(table, query, range)
+    }
 }
 
 pub fn appended(mut tables: impl Iterator<Item = Table>) -> Table {

@@ -53,6 +53,11 @@ impl Unit {
         }
     }
 
+    /// Like [`Self::show`], for a place where a blank would be overlooked.
+    pub fn show_or_missing(self, value: f64, currency: Option<&str>) -> String {
+        if value.is_nan() { "missing".into() } else { self.show(value, currency) }
+    }
+
     /// An estimate as people would give it: of many things, a whole number.
     pub fn plausible(self, estimate: f64) -> f64 {
         if self == Self::Count && estimate.abs() >= 10.0 { estimate.round() } else { estimate }

@@ -25,10 +25,8 @@ pub fn open(path: &Path, version: u32, schema: &str) -> Result<Connection> {
         super::disk::create_folder(folder)?;
     }
     let prepare = || -> rusqlite::Result<(Connection, u32)> {
-        let mut connection = Connection::open(path)?;
-        connection.busy_timeout(Duration::from_secs(30))?;
-        let version_of = |connection: &Connection| connection.query_row("PRAGMA user_version", [], |row| row.get(0));
-        let mut found: u32 = version_of(&connection)?;
+        let mut connection = connect(path, OpenFlags::default())?;
+        let mut found = version_of(&connection)?;
         if found == 0 {
             connection.execute_batch("PRAGMA page_size = 16384; PRAGMA journal_mode = WAL")?;
             let creation = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
@@ -47,9 +45,8 @@ pub fn open(path: &Path, version: u32, schema: &str) -> Result<Connection> {
 /// Like [`open`], but `None` if there is no database, or one that was never given a schema.
 pub fn open_existing(path: &Path, version: u32) -> Result<Option<Connection>> {
     let prepare = || -> rusqlite::Result<(Connection, u32)> {
-        let connection = Connection::open_with_flags(path, OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE)?;
-        connection.busy_timeout(Duration::from_secs(30))?;
-        let found = connection.query_row("PRAGMA user_version", [], |row| row.get(0))?;
+        let connection = connect(path, OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE)?;
+        let found = version_of(&connection)?;
         Ok((connection, found))
     };
     match prepare() {
@@ -58,4 +55,15 @@ pub fn open_existing(path: &Path, version: u32) -> Result<Option<Connection>> {
         Err(_) if !path.exists() => Ok(None),
         Err(error) => Err(Error::from(error).within(path.display())),
     }
+}
+
+/// It waits for another gander's write to end.
+fn connect(path: &Path, flags: OpenFlags) -> rusqlite::Result<Connection> {
+    let connection = Connection::open_with_flags(path, flags)?;
+    connection.busy_timeout(Duration::from_secs(30))?;
+    Ok(connection)
+}
+
+fn version_of(connection: &Connection) -> rusqlite::Result<u32> {
+    connection.query_row("PRAGMA user_version", [], |row| row.get(0))
 }

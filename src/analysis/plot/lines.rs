@@ -194,7 +194,7 @@ impl Plot {
     }
 
     pub fn show(&self, value: f64) -> String {
-        if value.is_nan() { "missing".into() } else { self.unit.show(value, self.currency.as_deref()) }
+        self.unit.show_or_missing(value, self.currency.as_deref())
     }
 
     /// `expected 150 (110 to 200)`, if that is known.

@@ -3,7 +3,7 @@
 use chrono::{NaiveDateTime, TimeDelta, TimeZone};
 use chrono_tz::Tz;
 
-use crate::model::{DatePart, Grain, Node, Notice, Request, Table, TimeField, midnight};
+use crate::model::{DatePart, DateRange, Grain, Node, Notice, Request, Table, TimeField, midnight};
 
 /// Google takes about this long, at worst, to process an hour.
 const LONGEST_LAG: TimeDelta = TimeDelta::hours(12);
@@ -12,8 +12,9 @@ pub fn to_come(request: &Request, now: NaiveDateTime) -> Option<Notice> {
     (request.range.end > now.date()).then_some(Notice::ToCome(now.date()))
 }
 
-pub fn created(request: &Request, node: &Node) -> Option<Notice> {
-    node.facts.created.filter(|&day| day > request.range.start).map(Notice::Created)
+/// The day on which `node` was created, if `days` start before it.
+pub fn created(days: DateRange, node: &Node) -> Option<Notice> {
+    node.facts.created.filter(|&day| day > days.start).map(Notice::Created)
 }
 
 /// The hours of the range that never struck in `zone`, if the rows are by hour.

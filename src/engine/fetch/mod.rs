@@ -7,7 +7,7 @@ mod traffic;
 
 use futures_util::future::join_all;
 
-pub(super) use self::asker::Asker;
+pub(super) use self::{asker::Asker, circumstances::created};
 use crate::{
     error::Result,
     model::{Request, Supply, Table},

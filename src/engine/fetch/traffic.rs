@@ -38,7 +38,7 @@ fn begun(asker: Asker<'_>, request: &Request) -> Option<Request> {
 
 /// The reply, with notices for the time before the property was there and the time that has not arrived.
 fn annotated(asker: Asker<'_>, request: &Request, mut table: Table) -> Table {
-    if let Some(Notice::Created(day)) = circumstances::created(request, &asker.subject.target.node) {
+    if let Some(Notice::Created(day)) = circumstances::created(request.range, &asker.subject.target.node) {
         table.note(Notice::Created(day));
         if day > request.range.end && table.rows() == 0 {
             table.drop_totals();

@@ -11,7 +11,7 @@ use crate::{
         targets::Selection,
     },
     error::{Error, Result},
-    model::{DateRange, Node, Notice, Query, journey::Journey},
+    model::{Node, Notice, Query, journey::Journey},
     source::Journeys,
     system::{job::Job, text},
 };
@@ -64,11 +64,9 @@ fn side_by_side(Gathered { mut replies, failures }: Gathered<Answer>) -> Answer 
     let tags: Vec<Tag> =
         replies.iter().map(|reply| Tag { name: reply.node.name(), cells: reply.node.identity().collect() }).collect();
     let answers = replies.iter().map(|reply| &reply.value);
-    let mut table = stacked(tags.iter().zip(answers.clone().map(|answer| &answer.table)), 0, "target");
-    table.note_all(failures);
-    let range = answers.clone().filter_map(|answer| answer.range).reduce(DateRange::hull);
-    let baseline = answers.filter_map(|answer| answer.baseline).reduce(DateRange::hull);
-    Answer { baseline, ..Answer::of(table, replies[0].value.query.clone(), range) }
+    let mut whole = stacked(&Vec::from_iter(tags.iter().zip(answers)), 0, "target");
+    whole.table.note_all(failures);
+    whole
 }
 
 /// A remark that only some targets have, such as that nobody sent an event, says whom it is about.

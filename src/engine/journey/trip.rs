@@ -6,7 +6,7 @@ use crate::{
     analysis::journey::{Drawing, KnownDays},
     engine::{
         answer::Answer,
-        fetch::Asker,
+        fetch::{self, Asker},
         query::{Names, check_start},
     },
     error::{Error, Result},
@@ -54,8 +54,7 @@ impl<'a> Trip<'a> {
 
     /// Adds to a reply's `notices` what the source does not say itself of `days`, and gives the days that are known.
     pub fn known_days<'n>(&self, days: DateRange, notices: &'n mut Vec<Notice>) -> KnownDays<'n> {
-        let created = self.asker.subject.target.node.facts.created;
-        notices.extend(created.filter(|&day| day > days.start).map(Notice::Created));
+        notices.extend(fetch::created(days, &self.asker.subject.target.node));
         KnownDays::new(notices, self.asker.now.date(), self.asker.is_today_finished())
     }
 
@@ -76,12 +75,10 @@ fn with_no_way_around(notice: Notice) -> Notice {
 
 /// A filter that each event passes or fails by itself. `what` is what a fault calls it.
 pub fn on_events(what: &str, filter: &Filter, names: &mut Names) -> Result<Filter<Arc<Field>>> {
-    let text = filter.to_string();
-    let bound = Filter::bind(&text, |name| names.field(name)).map_err(|error| error.shown_in(what, &text))?;
+    let bound = names.filter(what, filter)?;
     if let Some(term) = bound.terms().find(|term| term.field.is_metric()) {
         return Err(Error::input(format!("{what}: `{}` is a metric, which no single event has", term.field.id))
             .advise("Use dimensions only."));
     }
-    names.notices.extend(filter.caution().map(Notice::Remark));
     Ok(bound)
 }

@@ -6,7 +6,7 @@ use crate::{
     analysis::Derived,
     cost,
     error::{Error, Result},
-    model::{Arithmetic, Better, Calc, Catalog, Field, Formula, Notice, Role, Rollup, Step, Supply, Unit},
+    model::{Arithmetic, Better, Calc, Catalog, Field, Filter, Formula, Notice, Role, Rollup, Step, Supply, Unit},
     system::text::same_name,
 };
 
@@ -49,6 +49,14 @@ impl<'a> Names<'a> {
             return Err(Error::input(format!("`{name}` is a dimension, not a metric")).advise("Give it with -d."));
         }
         Ok(field)
+    }
+
+    /// `filter` over fields in place of names. `what` is what a fault calls it.
+    pub fn filter(&mut self, what: &str, filter: &Filter) -> Result<Filter<Arc<Field>>> {
+        let text = filter.to_string();
+        let bound = Filter::bind(&text, |name| self.field(name)).map_err(|error| error.shown_in(what, &text))?;
+        self.notices.extend(filter.caution().map(Notice::Remark));
+        Ok(bound)
     }
 
     /// The column headed `name` that shows `field`.

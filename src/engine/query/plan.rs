@@ -130,9 +130,7 @@ struct Conditions {
 
 impl Conditions {
     fn new(query: &Query, names: &mut Names, abilities: Abilities) -> Result<Self> {
-        let text = query.filter.to_string();
-        let filter = Filter::bind(&text, |name| names.field(name)).map_err(|error| error.shown_in("filter", &text))?;
-        names.notices.extend(query.filter.caution().map(Notice::Remark));
+        let filter = names.filter("filter", &query.filter)?;
         let is_on_metrics = |condition: &Condition<Arc<Field>>| condition.leaves().any(|term| term.field.is_metric());
         let on_metrics = filter.only(is_on_metrics);
         let filtered = on_metrics.terms().map(|term| &term.field);

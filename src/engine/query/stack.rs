@@ -2,11 +2,8 @@
 
 use super::{companions::Companions, shape::Part};
 use crate::{
-    engine::{
-        answer::Answer,
-        tag::{Tag, appended, stacked},
-    },
-    model::{DateRange, Table},
+    engine::tag::{Tag, appended, stacked},
+    model::Table,
 };
 
 /// One target, or one segment.
@@ -17,20 +14,11 @@ pub struct Layer<'a> {
 
 /// The layers as one, with no totals. Their own columns start at `place`. `noun` says what a layer is.
 pub fn stack(layers: &[Layer], place: usize, noun: &str) -> Option<Part> {
-    let first = layers.first()?.part;
-    let answers = || layers.iter().map(|layer| &layer.part.answer);
-
-    let table = stacked(layers.iter().map(|layer| (&layer.tag, &layer.part.answer.table)), place, noun);
-    let mut proof = first.proof.clone();
+    let mut proof = layers.first()?.part.proof.clone();
     for layer in layers {
         proof.narrow(&layer.part.proof);
     }
-    let range = answers().filter_map(|answer| answer.range).reduce(DateRange::hull);
-    let answer = Answer {
-        baseline: answers().filter_map(|answer| answer.baseline).reduce(DateRange::hull),
-        has_empty_rows: answers().all(|answer| answer.has_empty_rows),
-        ..Answer::of(table, first.answer.query.clone(), range)
-    };
+    let answer = stacked(&Vec::from_iter(layers.iter().map(|layer| (&layer.tag, &layer.part.answer))), place, noun);
     let companions = Companions { by_series: by_series(layers, place), by_period: None };
     Some(Part { answer, proof, companions, overlap: None })
 }

@@ -17,7 +17,7 @@ pub fn flow(tree: &FlowTree, branches: &[Branch], width: usize) -> Sketch {
         Direction::From => format!("After {}", tree.flow.page),
         Direction::To => format!("Before {}", tree.flow.page),
     };
-    let total = if tree.count.is_nan() { "missing".into() } else { Unit::Count.show(tree.count, None) };
+    let total = Unit::Count.show_or_missing(tree.count, None);
     let count_width = 2 + text::width(&total);
     let room = width.saturating_sub(count_width + SHARE_WIDTH + 1);
     let name_width = widest(branches.iter().map(name).chain([title.clone()])).min(room.saturating_sub(SHORTEST_BAR));

@@ -24,7 +24,7 @@ pub fn draw(canvas: &mut Canvas, drawing: &Drawing) {
 }
 
 fn count(value: f64) -> String {
-    if value.is_nan() { "missing".into() } else { Unit::Count.show(value, None) }
+    Unit::Count.show_or_missing(value, None)
 }
 
 fn percent(value: f64) -> String {
