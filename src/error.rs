@@ -69,12 +69,12 @@ impl Error {
         Self::input(format!("cannot read {}: {error}", path.display())).advise("Check the path and its permissions.")
     }
 
-    /// A file cannot be written.
     /// An input is too large to hold.
     pub fn out_of_memory() -> Self {
         Self::input("it does not fit in the memory at hand").advise("Split it, or close other programs.")
     }
 
+    /// A file cannot be written.
     pub fn unwritable(path: &Path, error: &io::Error) -> Self {
         Self::other(format!("cannot write {}: {error}", path.display()))
             .advise("Check that the folder exists, can be written to and has room.")

@@ -54,16 +54,15 @@ impl Console {
                 bar.tick();
             }
             Progress::Step { what, done, total } => {
-                let style = || {
-                    ProgressStyle::with_template("{msg} {bar:30} {percent}%")
-                        .unwrap_or_else(|_| ProgressStyle::default_bar())
-                };
                 let mut bar = lock(&console.bar);
                 let bar = bar.get_or_insert_with(|| ProgressBar::new(total));
-                bar.set_style(style());
+                if bar.message() != what {
+                    let style = ProgressStyle::with_template("{msg} {bar:30} {percent}%");
+                    bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+                    bar.set_message(what);
+                }
                 bar.set_length(total.max(done));
                 bar.set_position(done);
-                bar.set_message(what);
             }
         })
     }

@@ -21,11 +21,20 @@ fn span(ends: &[usize], code: u32) -> Range<usize> {
     code.checked_sub(1).map_or(0, |before| ends[before])..ends[code]
 }
 
-/// A date or a short name is two overlapping words, which are compared sooner than `memcmp` is called.
+/// A date or a short name is two overlapping chunks, which are compared sooner than `memcmp` is called.
 #[inline(always)]
 fn are_equal(one: &[u8], other: &[u8]) -> bool {
-    let words = |text: &[u8]| text.first_chunk::<8>().copied().zip(text.last_chunk::<8>().copied());
-    if one.len() == other.len() && (8..=16).contains(&one.len()) { words(one) == words(other) } else { one == other }
+    #[inline(always)]
+    fn ends<const N: usize>(text: &[u8]) -> Option<([u8; N], [u8; N])> {
+        Some((*text.first_chunk()?, *text.last_chunk()?))
+    }
+    match one.len() {
+        length if length != other.len() => false,
+        4..8 => ends::<4>(one) == ends::<4>(other),
+        8..16 => ends::<8>(one) == ends::<8>(other),
+        16..=32 => ends::<16>(one) == ends::<16>(other),
+        _ => one == other,
+    }
 }
 
 impl Labels {
@@ -40,8 +49,7 @@ impl Labels {
 
     #[inline]
     pub fn code(&self, label: &str) -> Option<u32> {
-        let is_label = |&code: &u32| are_equal(&self.text.as_bytes()[span(&self.ends, code)], label.as_bytes());
-        self.codes.find(FxBuildHasher.hash_one(label), is_label).copied()
+        self.codes.find(FxBuildHasher.hash_one(label), |&code| self.is(code, label.as_bytes())).copied()
     }
 
     /// The code of `label`, which is added if it is new.
@@ -56,13 +64,15 @@ impl Labels {
         })
     }
 
-    /// Like [`Self::intern`], but quicker in sorted rows, where a label is mostly the last one again or the next one.
-    #[inline]
-    pub fn intern_after(&mut self, last: u32, label: &str) -> u32 {
-        let is_it = |&code: &u32| {
-            (code as usize) < self.len() && are_equal(&self.text.as_bytes()[span(&self.ends, code)], label.as_bytes())
-        };
-        [last, last + 1].into_iter().find(is_it).unwrap_or_else(|| self.intern(label))
+    /// The code of `label`, if it is `last` again or the next one, as it mostly is in sorted rows.
+    #[inline(always)]
+    pub fn code_near(&self, last: u32, label: &[u8]) -> Option<u32> {
+        if self.is(last, label) { Some(last) } else { self.is(last + 1, label).then_some(last + 1) }
+    }
+
+    #[inline(always)]
+    fn is(&self, code: u32, label: &[u8]) -> bool {
+        (code as usize) < self.len() && are_equal(&self.text.as_bytes()[span(&self.ends, code)], label)
     }
 
     /// The labels in order of their codes.

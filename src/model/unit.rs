@@ -122,6 +122,7 @@ pub struct Total {
 
 impl Total {
     /// Adds `value`, unless it is missing.
+    #[inline]
     pub fn add(&mut self, value: f64) {
         if value.is_nan() {
             return;

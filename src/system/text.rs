@@ -94,12 +94,13 @@ pub fn natural_order(left: &str, right: &str) -> Ordering {
         let (digits, rest) = bytes.split_at(bytes.iter().take_while(|b| b.is_ascii_digit()).count());
         (&digits[digits.iter().take_while(|&&b| b == b'0').count()..], rest)
     }
-    let (mut a, mut b) = (left.as_bytes(), right.as_bytes());
+    let alike = alike_start(left.as_bytes(), right.as_bytes());
+    let (mut a, mut b) = (&left.as_bytes()[alike..], &right.as_bytes()[alike..]);
     while let (Some(x), Some(y)) = (a.first(), b.first()) {
         let order;
         (order, a, b) = if x.is_ascii_digit() && y.is_ascii_digit() {
             let ((x, a), (y, b)) = (split_number(a), split_number(b));
-            ((x.len(), x).cmp(&(y.len(), y)), a, b)
+            (x.len().cmp(&y.len()).then_with(|| x.iter().cmp(y)), a, b)
         } else {
             (x.cmp(y), &a[1..], &b[1..])
         };
@@ -108,6 +109,13 @@ pub fn natural_order(left: &str, right: &str) -> Ordering {
         }
     }
     a.len().cmp(&b.len()).then_with(|| left.cmp(right))
+}
+
+/// How many bytes two texts share at their start, short of a number that may go on differently.
+fn alike_start(one: &[u8], other: &[u8]) -> usize {
+    let words = one.as_chunks::<8>().0.iter().zip(other.as_chunks::<8>().0).take_while(|(a, b)| a == b).count();
+    let bytes = one[8 * words..].iter().zip(&other[8 * words..]).take_while(|(a, b)| a == b).count();
+    one[..8 * words + bytes].iter().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |last| last + 1)
 }
 
 /// Whether two names are the same but for letter case.
@@ -235,6 +243,7 @@ mod tests {
         let mut labels = ["page10", "page2", "Page3", "page02", "page"];
         labels.sort_by(|a, b| natural_order(a, b));
         assert_eq!(labels, ["Page3", "page", "page02", "page2", "page10"]);
+        assert!(natural_order("/catalog/page1009", "/catalog/page10010").is_lt(), "a shared start may end in a number");
     }
 
     #[test]

@@ -15,6 +15,8 @@ use crate::{
 
 /// How Excel is told the separator, in a first line.
 const HINT: &str = "sep=";
+/// How much of a file tells its separator.
+pub const TELLING_BYTES: usize = 1 << 16;
 
 pub fn separator(text: &str) -> u8 {
     text.strip_prefix(HINT).and_then(|rest| rest.bytes().next()).unwrap_or_else(|| detect_separator(text))
@@ -22,7 +24,7 @@ pub fn separator(text: &str) -> u8 {
 
 /// The separator that splits most of the first lines, and splits them most evenly.
 fn detect_separator(text: &str) -> u8 {
-    let sample = &text[..text.floor_char_boundary(1 << 16)];
+    let sample = &text[..text.floor_char_boundary(TELLING_BYTES)];
     let score = |&separator: &u8| {
         let mut widths: HashMap<usize, usize> = HashMap::new();
         let records = Vec::from_iter(records::reader(sample, separator).into_records().map_while(Result::ok).take(200));

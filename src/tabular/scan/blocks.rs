@@ -17,7 +17,22 @@ const KEPT_BACK: usize = 2;
 
 pub struct Block {
     pub bytes: Vec<u8>,
-    pub first_line: u64,
+    pub lines: Lines,
+}
+
+/// Where some text lies in its file.
+#[derive(Clone, Copy)]
+pub struct Lines {
+    /// The number of its first line.
+    pub first: u64,
+    /// How many line ends it has.
+    pub ends: u64,
+}
+
+impl Lines {
+    pub fn of(text: &[u8], first: u64) -> Self {
+        Self { first, ends: line_ends(text) }
+    }
 }
 
 /// Gives every block but the last ones, which may hold totals and footers.
@@ -55,9 +70,9 @@ impl Blocks {
                 )));
             }
         }
-        let first_line = self.next_line;
-        self.next_line += line_ends(&bytes);
-        Ok((!bytes.is_empty()).then_some(Block { bytes, first_line }))
+        let lines = Lines::of(&bytes, self.next_line);
+        self.next_line += lines.ends;
+        Ok((!bytes.is_empty()).then_some(Block { bytes, lines }))
     }
 
     /// What was kept back.
@@ -67,7 +82,7 @@ impl Blocks {
 
     /// The number of the line after the last that was given.
     pub fn line_of_tail(&self) -> u64 {
-        self.waiting.front().map_or(self.next_line, |block| block.first_line)
+        self.waiting.front().map_or(self.next_line, |block| block.lines.first)
     }
 
     fn next_but_last(&mut self) -> io::Result<Option<Block>> {

@@ -2,7 +2,10 @@
 
 use std::slice;
 
-use super::{figures::Seen, tally::Tally};
+use super::{
+    figures::Seen,
+    tally::{OTHER, Tally},
+};
 use crate::{
     error::{Error, Result},
     model::{Labels, MISSING, Metric, Notice, Rollup, Table, Total},
@@ -115,7 +118,7 @@ impl Scanned<'_> {
         table.note_all(periods.iter().flat_map(|typed| &typed.table.notices).cloned());
         typing::keep_currencies_apart(table, self.rules.reading);
         typing::note_absent_rows(table, &self.ends, rows as usize);
-        if self.tally.watched.iter().any(|watched| watched.labels.code("(other)").is_some()) {
+        if self.tally.watched.iter().any(|watched| watched.labels.code(OTHER).is_some()) {
             table.note(Notice::OtherRow);
         }
     }

@@ -54,10 +54,16 @@ fn written(affix: Affix<'_>) -> Option<&str> {
 
 /// A number of bare digits, with no zero in front.
 #[inline]
-fn whole(cell: &str) -> Option<u64> {
-    let is_fit = (1..=EXACT_DIGITS).contains(&cell.len()) && (cell.len() == 1 || !cell.starts_with('0'));
-    let add = |sum: u64, byte: u8| byte.is_ascii_digit().then(|| sum * 10 + u64::from(byte - b'0'));
-    is_fit.then(|| cell.bytes().try_fold(0, add))?
+fn whole(cell: &[u8]) -> Option<i64> {
+    let is_fit = (1..=EXACT_DIGITS).contains(&cell.len()) && (cell.len() == 1 || cell[0] != b'0');
+    let add = |sum: i64, &byte: &u8| byte.is_ascii_digit().then(|| sum * 10 + i64::from(byte - b'0'));
+    is_fit.then(|| cell.iter().try_fold(0, add))?
+}
+
+/// A cell that means the same in any column of any file, as most do.
+#[inline]
+pub fn count(cell: &[u8]) -> Option<f64> {
+    whole(cell).map(|count| count as f64)
 }
 
 impl Figures {
@@ -68,12 +74,8 @@ impl Figures {
     }
 
     /// `None` if the cell is unlike those of the first rows.
-    #[inline]
     pub fn read(&mut self, cell: &str) -> Option<f64> {
-        match whole(cell) {
-            Some(count) => Some(count as f64),
-            None => self.decimal(cell).or_else(|| self.anything(cell)),
-        }
+        self.decimal(cell).or_else(|| self.anything(cell))
     }
 
     /// Bare digits around the decimal mark.
@@ -83,8 +85,8 @@ impl Figures {
         if !is_fit || !decimals.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
-        let (scale, fraction) = (10_u64.pow(decimals.len() as u32), decimals.parse::<u64>().ok()?);
-        let digits = whole(units)? * scale + fraction;
+        let (scale, fraction) = (10_i64.pow(decimals.len() as u32), decimals.parse::<i64>().ok()?);
+        let digits = whole(units.as_bytes())? * scale + fraction;
         let may_be_grouped = decimals.len() == 3 && units.len() <= 3 && units != "0";
         self.seen = self.seen.and(Seen { fraction: fraction != 0, proof: !may_be_grouped, doubt: may_be_grouped });
         // Both are exact, so the quotient is rounded as parsing would round it.

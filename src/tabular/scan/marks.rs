@@ -2,6 +2,9 @@
 
 use wide::u8x16;
 
+/// So many bytes have their marks in one word.
+const STRIDE: usize = u64::BITS as usize;
+
 /// A bit for each byte that is a mark.
 #[inline]
 fn marks_in(bytes: [u8; 16], separator: u8) -> u32 {
@@ -21,25 +24,23 @@ pub fn next(bytes: &[u8], mut at: usize, separator: u8) -> usize {
     memchr::memchr2(separator, b'\n', &bytes[at..]).map_or(bytes.len(), |found| at + found)
 }
 
-/// Fills `starts` with 0, and then the place after each mark.
-pub fn starts_of_cells(bytes: &[u8], separator: u8, starts: &mut Vec<u32>) {
-    starts.clear();
-    starts.push(0);
-    let mut add = |stride: &[u8; 64], offset: usize| {
+/// 0, and then the place after each mark. `room` is kept from block to block, so that it need not be cleared.
+pub fn starts_of_cells<'r>(bytes: &[u8], separator: u8, room: &'r mut Vec<u32>) -> &'r [u32] {
+    let (strides, rest) = bytes.as_chunks::<STRIDE>();
+    let mut last = [b' '; STRIDE];
+    last[..rest.len()].copy_from_slice(rest);
+    room.resize(room.len().max(1 + bytes.len()), 0);
+    let (starts, mut count) = (&mut room[..], 1);
+    for (stride, first) in strides.iter().chain([&last]).zip((1..).step_by(STRIDE)) {
         let mut marks = 0;
         for (n, &lane) in stride.as_chunks().0.iter().enumerate() {
             marks |= u64::from(marks_in(lane, separator)) << (16 * n);
         }
         while marks != 0 {
-            starts.push(offset as u32 + marks.trailing_zeros() + 1);
+            starts[count] = first + marks.trailing_zeros();
+            count += 1;
             marks &= marks - 1;
         }
-    };
-    let (strides, rest) = bytes.as_chunks();
-    for (n, stride) in strides.iter().enumerate() {
-        add(stride, n * stride.len());
     }
-    let mut last = [b' '; 64];
-    last[..rest.len()].copy_from_slice(rest);
-    add(&last, bytes.len() - rest.len());
+    &room[..count]
 }

@@ -4,6 +4,7 @@
 //! between must be plain data of the same kind. Where they are not, the scan fails rather than guesses, and whoever
 //! asked can read the file whole.
 
+mod batch;
 mod blocks;
 mod cells;
 mod condensed;
@@ -82,7 +83,8 @@ impl<'a> Scan<'a> {
         if start.iter().take(4096).any(|&byte| byte == 0) || !start.contains(&b'\n') {
             return Err(Error::input("it is not delimited text"));
         }
-        let separator = delimited::separator(&String::from_utf8_lossy(start));
+        let separator =
+            delimited::separator(&String::from_utf8_lossy(&start[..start.len().min(delimited::TELLING_BYTES)]));
         if !b",;|\t".contains(&separator) {
             return Err(Error::input("its separator is none of comma, semicolon, bar and tab"));
         }
@@ -122,11 +124,9 @@ impl<'a> Scan<'a> {
         if ends.header != self.grid.header {
             return Err(Error::input("it is not one table of delimited text"));
         }
-        for (row, &line) in ends.lines.iter().enumerate() {
-            let cell = |column| ends.cell(row, column);
-            tally.has_quoted_padding |= tally.keys.iter().any(|&key| cell(key).trim().len() != cell(key).len());
-            tally.add_row(cell, line.into())?;
-        }
+        let is_padded = |label: &str| label.trim().len() != label.len();
+        tally.has_quoted_padding |= tally.keys.iter().any(|&key| ends.columns[key].0.iter().any(is_padded));
+        tally.add(&ends)?;
         Scanned { tally, ends, rules: self.rules }.condensed()
     }
 
@@ -149,7 +149,7 @@ impl<'a> Scan<'a> {
                 keys.push(column);
             } else {
                 let is_axis = dimension.grain().is_some() || instants == Some(&dimension.name);
-                watched.push(Watched { column, labels: Labels::default(), is_axis, latest: 0 });
+                watched.push(Watched { column, labels: Labels::default(), is_axis });
             }
         }
         let columns = wanted.metrics.iter().filter_map(place);
@@ -164,7 +164,7 @@ impl<'a> Scan<'a> {
             figures,
             watched,
             has_quoted_padding: false,
-            starts: Vec::new(),
+            room: Vec::new(),
         }
     }
 }

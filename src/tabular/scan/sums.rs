@@ -14,6 +14,16 @@ pub struct Group {
     pub first_line: u64,
 }
 
+impl Group {
+    const EMPTY: Self = Self { rows: 0, first_line: u64::MAX };
+
+    #[inline]
+    pub fn absorb(&mut self, other: Self) {
+        self.rows += other.rows;
+        self.first_line = self.first_line.min(other.first_line);
+    }
+}
+
 #[derive(Clone)]
 pub struct Sums {
     /// For each key column.
@@ -25,16 +35,12 @@ pub struct Sums {
     totals: Vec<Total>,
     metrics: usize,
     numbers: HashTable<u32>,
-    /// The last row's group, which is often the next row's too.
-    latest: usize,
-    latest_codes: Vec<u32>,
 }
 
 impl Sums {
     pub fn new(keys: usize, metrics: usize) -> Self {
         let (groups, codes, totals, numbers) = Default::default();
-        let latest_codes = vec![0; keys];
-        Self { labels: vec![Labels::default(); keys], groups, codes, totals, metrics, numbers, latest: 0, latest_codes }
+        Self { labels: vec![Labels::default(); keys], groups, codes, totals, metrics, numbers }
     }
 
     pub fn codes(&self, group: usize) -> &[u32] {
@@ -45,50 +51,62 @@ impl Sums {
         &self.totals[group * self.metrics..][..self.metrics]
     }
 
-    /// Counts `more` into the group of `keys`, and gives that group's totals.
     #[inline]
-    pub fn enter<'k>(&mut self, keys: impl Iterator<Item = &'k str>, more: Group) -> &mut [Total] {
-        let mut is_latest = !self.groups.is_empty();
-        for ((labels, code), key) in self.labels.iter_mut().zip(&mut self.latest_codes).zip(keys) {
-            let own = labels.intern_after(*code, key);
-            is_latest &= std::mem::replace(code, own) == own;
-        }
-        if !is_latest {
-            self.latest = self.find_or_add();
-        }
-        let group = &mut self.groups[self.latest];
-        group.rows += more.rows;
-        group.first_line = group.first_line.min(more.first_line);
-        &mut self.totals[self.latest * self.metrics..][..self.metrics]
+    pub fn total_mut(&mut self, group: u32, metric: usize) -> &mut Total {
+        &mut self.totals[group as usize * self.metrics + metric]
     }
 
-    /// The group of the latest codes.
-    fn find_or_add(&mut self) -> usize {
-        let Self { groups, codes, numbers, latest_codes, .. } = self;
-        let next = groups.len() as u32;
-        let number = if let [only] = latest_codes[..] {
-            only
+    /// The number of the group of each of so many `rows`, given the codes of each key column. New groups are empty.
+    pub fn numbers_of(&mut self, mut keys: Vec<Vec<u32>>, rows: usize) -> Vec<u32> {
+        let (numbers, count) = if let [only] = &mut keys[..] {
+            // Each label is a group.
+            self.codes.extend(self.codes.len() as u32..self.labels[0].len() as u32);
+            (std::mem::take(only), self.codes.len())
         } else {
-            let codes_of = |&group: &u32| &codes[group as usize * latest_codes.len()..][..latest_codes.len()];
-            let hash = |codes: &[u32]| FxBuildHasher.hash_one(codes);
-            *numbers
-                .entry(hash(latest_codes), |group| codes_of(group) == &latest_codes[..], |group| hash(codes_of(group)))
-                .or_insert(next)
-                .get()
+            (self.look_up(&keys, rows), self.numbers.len())
         };
+        self.groups.resize(count, Group::EMPTY);
+        self.totals.resize(count * self.metrics, Total::default());
+        numbers
+    }
+
+    fn look_up(&mut self, keys: &[Vec<u32>], rows: usize) -> Vec<u32> {
+        let mut codes = vec![0; keys.len()];
+        let mut latest = None;
+        let number_of = |row: usize| {
+            for (code, column) in codes.iter_mut().zip(keys) {
+                if std::mem::replace(code, column[row]) != column[row] {
+                    latest = None;
+                }
+            }
+            *latest.get_or_insert_with(|| self.find_or_add(&codes))
+        };
+        (0..rows).map(number_of).collect()
+    }
+
+    fn find_or_add(&mut self, wanted: &[u32]) -> u32 {
+        let next = self.numbers.len() as u32;
+        let codes_of = |&group: &u32| &self.codes[group as usize * wanted.len()..][..wanted.len()];
+        let hash = |codes: &[u32]| FxBuildHasher.hash_one(codes);
+        let entry = self.numbers.entry(hash(wanted), |group| codes_of(group) == wanted, |group| hash(codes_of(group)));
+        let number = *entry.or_insert(next).get();
         if number == next {
-            groups.push(Group { rows: 0, first_line: u64::MAX });
-            codes.extend_from_slice(latest_codes);
-            self.totals.resize(self.totals.len() + self.metrics, Total::default());
+            self.codes.extend_from_slice(wanted);
         }
-        number as usize
+        number
     }
 
     pub fn absorb(&mut self, other: &Self) {
-        for (number, &group) in other.groups.iter().enumerate() {
-            let keys = other.labels.iter().zip(other.codes(number)).map(|(labels, &code)| labels.get(code));
-            for (own, &more) in self.enter(keys, group).iter_mut().zip(other.totals(number)) {
-                own.absorb(more);
+        let groups = 0..other.groups.len();
+        let mut keys = Vec::new();
+        for (key, (own, labels)) in self.labels.iter_mut().zip(&other.labels).enumerate() {
+            let own_codes = Vec::from_iter(labels.iter().map(|label| own.intern(label)));
+            keys.push(groups.clone().map(|group| own_codes[other.codes(group)[key] as usize]).collect());
+        }
+        for (own, group) in self.numbers_of(keys, groups.len()).into_iter().zip(groups) {
+            self.groups[own as usize].absorb(other.groups[group]);
+            for (metric, &more) in other.totals(group).iter().enumerate() {
+                self.total_mut(own, metric).absorb(more);
             }
         }
     }

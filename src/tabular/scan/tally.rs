@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 
 use super::{
+    batch::{Batch, Picked},
     blocks::{Block, line_ends},
     cells::{Lattice, Records},
-    figures::Figures,
+    figures::{self, Figures},
     sums::{Group, Sums},
 };
 use crate::{
@@ -15,6 +16,9 @@ use crate::{
     tabular::{delimited::unwrapped, instants, totals::MOST_SEARCHED_LABELS},
 };
 
+/// Google's label for the rows that it has merged.
+pub const OTHER: &str = "(other)";
+
 /// A column of labels that rows are not grouped by. Its labels still tell the file's span, and give subtotals away.
 #[derive(Clone)]
 pub struct Watched {
@@ -22,16 +26,11 @@ pub struct Watched {
     pub labels: Labels,
     /// Whether every label is needed. Otherwise they are gathered until there are too many for subtotals.
     pub is_axis: bool,
-    /// The code of the last label.
-    pub latest: u32,
 }
 
 impl Watched {
-    #[inline]
-    pub fn see(&mut self, label: &str) {
-        if self.is_axis || self.labels.len() <= MOST_SEARCHED_LABELS || label == "(other)" {
-            self.latest = self.labels.intern_after(self.latest, label);
-        }
+    fn has_enough(&self) -> bool {
+        !self.is_axis && self.labels.len() > MOST_SEARCHED_LABELS
     }
 }
 
@@ -48,55 +47,76 @@ pub struct Tally {
     pub sums: Sums,
     pub has_quoted_padding: bool,
     /// Room for a [`Lattice`].
-    pub starts: Vec<u32>,
+    pub room: Vec<u32>,
 }
 
 fn is_empty(cell: &str) -> bool {
     cell.trim_ascii().is_empty()
 }
 
+/// Gives `each` the code of every cell in a column.
+#[inline]
+fn intern_labels(known: &mut Labels, batch: &impl Batch, column: usize, mut each: impl FnMut(u32)) {
+    let mut code = 0;
+    for (row, cell) in batch.column(column).enumerate() {
+        code = known.code_near(code, cell).unwrap_or_else(|| known.intern(batch.cell(row, column)));
+        each(code);
+    }
+}
+
+/// The same for a column of instants, all those of one hour having one code.
+fn intern_hours(known: &mut Labels, batch: &impl Batch, column: usize, mut each: impl FnMut(u32)) {
+    for instant in (0..batch.rows()).map(|row| batch.cell(row, column)) {
+        each(known.intern(instants::within_its_hour(instant).as_deref().unwrap_or(instant)));
+    }
+}
+
 impl Tally {
-    pub fn add_block(&mut self, block: &Block) -> Result<()> {
-        let text = str::from_utf8(&block.bytes).map_err(|error| {
-            let line = block.first_line + line_ends(&block.bytes[..error.valid_up_to()]);
+    pub fn add_block(&mut self, Block { bytes, lines }: &Block) -> Result<()> {
+        let text = str::from_utf8(bytes).map_err(|error| {
+            let line = lines.first + line_ends(&bytes[..error.valid_up_to()]);
             Error::input(format!("line {line} is not UTF-8")).advise("Name its code page with --encoding.")
         })?;
-        let mut starts = std::mem::take(&mut self.starts);
-        match Lattice::of(text, self.separator, self.header.len(), &mut starts) {
-            Some(lattice) => self.add_lattice(&lattice, block.first_line)?,
-            None => self.add_records(text, block.first_line)?,
-        }
-        self.starts = starts;
-        Ok(())
-    }
-
-    fn add_lattice(&mut self, lattice: &Lattice, first_line: u64) -> Result<()> {
-        let width = self.header.len();
-        for (row, line) in (0..lattice.rows()).zip(first_line..) {
-            let cell = |column| lattice.cell(row, column);
-            let first = lattice.cell(row, 0);
-            let is_plain = !is_empty(first) && first != self.header[0];
-            if is_plain || self.is_data(&mut (0..width).map(|column| cell(column).into()).collect(), line)? {
-                self.add_row(cell, line)?;
+        let mut room = std::mem::take(&mut self.room);
+        match Lattice::of(text, *lines, self.separator, self.header.len(), &mut room) {
+            Some(lattice) if self.is_all_data(&lattice) => self.add(&lattice)?,
+            _ => {
+                let picked = self.pick_data(text, lines.first)?;
+                self.add(&picked)?;
             }
         }
+        self.room = room;
         Ok(())
     }
 
-    fn add_records(&mut self, text: &str, first_line: u64) -> Result<()> {
+    /// Whether no row is empty, or the header again. The first cell mostly tells.
+    fn is_all_data(&self, lattice: &Lattice) -> bool {
+        let heading = self.header[0].as_bytes();
+        for (row, first) in lattice.column(0).enumerate() {
+            let starts_like_data = first.first().is_some_and(|&byte| byte > b' ') && first != heading;
+            if !starts_like_data && (lattice.row(row).all(is_empty) || lattice.row(row).eq(&self.header)) {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn pick_data<'t>(&mut self, text: &'t str, first_line: u64) -> Result<Picked<'t>> {
         let has_formulas = text.contains("=\"");
-        let (mut records, mut cells, mut line) = (Records::new(text, self.separator), Vec::new(), first_line);
+        let mut records = Records::new(text, self.separator);
+        let mut picked = Picked::new(self.header.len());
+        let (mut cells, mut line) = (Vec::new(), first_line);
         while records.read(&mut cells) {
             if has_formulas {
                 cells.iter_mut().for_each(unwrap);
             }
             if self.is_data(&mut cells, line)? {
-                self.add_row(|column| &cells[column], line)?;
+                picked.push(&mut cells, line);
             }
             line = first_line + records.lines;
         }
         self.has_quoted_padding |= records.has_quoted_padding;
-        Ok(())
+        Ok(picked)
     }
 
     /// An empty row is not, nor is the header again. A short row is padded.
@@ -115,32 +135,54 @@ impl Tally {
         Ok(*cells != self.header)
     }
 
-    #[inline]
-    pub fn add_row<'c>(&mut self, cell: impl Fn(usize) -> &'c str + Copy, line: u64) -> Result<()> {
-        match self.coarsened.and_then(|column| Some((column, instants::within_its_hour(cell(column))?))) {
-            Some((coarsened, hour)) => {
-                self.count(|column| if column == coarsened { &hour } else { cell(column) }, line)
+    pub fn add(&mut self, batch: &impl Batch) -> Result<()> {
+        self.watch(batch);
+        let groups = self.group(batch);
+        (0..self.figures.len()).try_for_each(|metric| self.add_up(batch, metric, &groups))
+    }
+
+    fn watch(&mut self, batch: &impl Batch) {
+        for watched in &mut self.watched {
+            if self.coarsened == Some(watched.column) {
+                intern_hours(&mut watched.labels, batch, watched.column, drop);
+            } else if !watched.has_enough() {
+                intern_labels(&mut watched.labels, batch, watched.column, drop);
+            } else if batch.column(watched.column).any(|cell| cell == OTHER.as_bytes()) {
+                watched.labels.intern(OTHER);
             }
-            None => self.count(cell, line),
         }
     }
 
-    #[inline]
-    fn count<'c>(&mut self, cell: impl Fn(usize) -> &'c str + Copy, line: u64) -> Result<()> {
-        for watched in &mut self.watched {
-            watched.see(cell(watched.column));
+    /// The number of each row's group.
+    fn group(&mut self, batch: &impl Batch) -> Vec<u32> {
+        let mut keys = Vec::new();
+        for (&column, known) in self.keys.iter().zip(&mut self.sums.labels) {
+            let mut codes = Vec::with_capacity(batch.rows());
+            if self.coarsened == Some(column) {
+                intern_hours(known, batch, column, |code| codes.push(code));
+            } else {
+                intern_labels(known, batch, column, |code| codes.push(code));
+            }
+            keys.push(codes);
         }
-        let keys = self.keys.iter().map(|&column| cell(column));
-        let totals = self.sums.enter(keys, Group { rows: 1, first_line: line });
-        for (total, figures) in totals.iter_mut().zip(&mut self.figures) {
-            let cell = cell(figures.column);
-            let Some(value) = figures.read(cell) else {
-                let (cell, name) = (text::clip(cell, 60), &self.header[figures.column]);
+        let groups = self.sums.numbers_of(keys, batch.rows());
+        for (row, &group) in groups.iter().enumerate() {
+            self.sums.groups[group as usize].absorb(Group { rows: 1, first_line: batch.line(row) });
+        }
+        groups
+    }
+
+    fn add_up(&mut self, batch: &impl Batch, metric: usize, groups: &[u32]) -> Result<()> {
+        let figures = &mut self.figures[metric];
+        for (row, (cell, &group)) in batch.column(figures.column).zip(groups).enumerate() {
+            let Some(value) = figures::count(cell).or_else(|| figures.read(batch.cell(row, figures.column))) else {
+                let cell = text::clip(batch.cell(row, figures.column), 60);
+                let (line, name) = (batch.line(row), &self.header[figures.column]);
                 return Err(Error::input(format!(
                     "`{cell}` (line {line}, column `{name}`) is not a number like those above"
                 )));
             };
-            total.add(value);
+            self.sums.total_mut(group, metric).add(value);
         }
         Ok(())
     }
@@ -152,7 +194,7 @@ impl Tally {
             own.seen = own.seen.and(other.seen);
         }
         for (own, other) in self.watched.iter_mut().zip(&other.watched) {
-            other.labels.iter().for_each(|label| own.see(label));
+            other.labels.iter().for_each(|label| _ = own.labels.intern(label));
         }
     }
 }
