@@ -33,6 +33,20 @@ pub enum Ambiguity {
     DecimalMark,
 }
 
+/// What Google could not be asked for want of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lack {
+    Credentials,
+    Scope,
+    /// An API that is enabled in the Cloud project.
+    Api,
+    /// A role on the property.
+    Access,
+    Quota,
+    /// A proxy that lets the request pass, and a certificate that is trusted. Trying again will not bring them.
+    Passage,
+}
+
 /// A failure, worded for the person at the keyboard.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{cause}")]
@@ -41,11 +55,12 @@ pub struct Error {
     pub cause: String,
     /// What to try next.
     pub advice: Option<String>,
+    pub lack: Option<Lack>,
 }
 
 impl Error {
     pub fn new(kind: Kind, cause: impl fmt::Display) -> Self {
-        Self { kind, cause: cause.to_string(), advice: None }
+        Self { kind, cause: cause.to_string(), advice: None, lack: None }
     }
 
     pub fn other(cause: impl fmt::Display) -> Self {
@@ -64,6 +79,15 @@ impl Error {
         Self::new(Kind::Unavailable, cause)
     }
 
+    /// One that the user has been told of in some other way, so that only its exit status is left to give.
+    pub fn told(kind: Kind) -> Self {
+        Self::new(kind, "")
+    }
+
+    pub fn is_told(&self) -> bool {
+        self.cause.is_empty()
+    }
+
     /// A file that the user named cannot be read.
     pub fn unreadable(path: &Path, error: &io::Error) -> Self {
         Self::input(format!("cannot read {}: {error}", path.display())).advise("Check the path and its permissions.")
@@ -76,8 +100,13 @@ impl Error {
 
     /// A file cannot be written.
     pub fn unwritable(path: &Path, error: &io::Error) -> Self {
-        Self::other(format!("cannot write {}: {error}", path.display()))
-            .advise("Check that the folder exists, can be written to and has room.")
+        // ERROR_ACCESS_DENIED and ERROR_SHARING_VIOLATION: Windows replaces no file that Excel has open.
+        let may_be_open = cfg!(windows) && matches!(error.raw_os_error(), Some(5 | 32));
+        Self::other(format!("cannot write {}: {error}", path.display())).advise(if may_be_open {
+            "If another program has it open, close it there."
+        } else {
+            "Check that the folder exists, can be written to and has room."
+        })
     }
 
     /// Something stored has a format version above the one that this build knows.
@@ -94,6 +123,10 @@ impl Error {
     /// Adds the next step, unless there is one already.
     pub fn or_advise(self, advice: impl fmt::Display) -> Self {
         if self.advice.is_some() { self } else { self.advise(advice) }
+    }
+
+    pub fn for_want_of(self, lack: Lack) -> Self {
+        Self { lack: Some(lack), ..self }
     }
 
     /// Says where it happened.

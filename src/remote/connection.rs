@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     auth::Authorizer,
-    error::{Error, Kind, Result},
+    error::{Error, Kind, Lack, Result},
     system::{
         job::{Freshness, Job, Progress, blocking},
         net::Http,
@@ -116,7 +116,8 @@ impl From<Error> for Failure {
 impl Failure {
     /// One that the server had no say in.
     fn unanswered(error: Error) -> Self {
-        let retry = if error.kind == Kind::Unavailable { Retry::Transient } else { Retry::Never };
+        let may_pass = error.kind == Kind::Unavailable && error.lack != Some(Lack::Passage);
+        let retry = if may_pass { Retry::Transient } else { Retry::Never };
         Self { retry, ..error.into() }
     }
 

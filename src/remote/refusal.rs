@@ -2,7 +2,10 @@
 
 use std::time::Duration;
 
-use crate::{auth::Scope, error::Error};
+use crate::{
+    auth::Scope,
+    error::{Error, Lack},
+};
 
 /// An error reply, from any protocol.
 #[derive(Debug, Default)]
@@ -58,22 +61,23 @@ impl Refusal {
     pub fn judge(&self, status: u16, who: &str, atom: bool) -> (Error, Retry) {
         let message = if self.message.is_empty() { "no reason was given" } else { self.message.trim_end_matches('.') };
         let said = format!("Google answered {status}: {message}");
-        let quota = || Error::unavailable(format!("out of quota. {said}"));
+        let quota = || Error::unavailable(format!("out of quota. {said}")).for_want_of(Lack::Quota);
+        let denied = |lack| Error::denied(&said).for_want_of(lack);
         let lower = message.to_lowercase();
         match (status, self.reason.as_str()) {
             (400, _) => (Error::input(said).advise("Change the query as Google says."), Retry::Never),
             (401, _) => (
-                Error::denied(said).advise("Sign in again with `gander auth login`, or renew GANDER_TOKEN."),
+                denied(Lack::Credentials).advise("Sign in again with `gander auth login`, or renew GANDER_TOKEN."),
                 Retry::NewToken,
             ),
             (403, "SERVICE_DISABLED" | "accessNotConfigured" | "userRateLimitExceededUnreg") => {
                 let advice = "Enable both the Google Analytics Data API and Admin API in that Cloud project.";
-                (Error::denied(said).advise(advice), Retry::Never)
+                (denied(Lack::Api).advise(advice), Retry::Never)
             }
             (403, "ACCESS_TOKEN_SCOPE_INSUFFICIENT") => {
                 let scope = Scope::Analytics;
                 let advice = format!("The credentials lack the scope {}. {}", scope.url(), scope.advice());
-                (Error::denied(said).advise(advice), Retry::Never)
+                (denied(Lack::Scope).advise(advice), Retry::Never)
             }
             (403 | 429, "userRateLimitExceeded" | "rateLimitExceeded" | "quotaExceeded" | "RATE_LIMIT_EXCEEDED") => {
                 (quota().advise("Wait a minute and try again."), if atom { Retry::Crowded } else { Retry::NextMinute })
@@ -89,7 +93,7 @@ impl Refusal {
                 let advice = format!(
                     "Check the id with `gander ls '~all'`, and that {who} has the Viewer role on the property."
                 );
-                (Error::denied(said).advise(advice), Retry::Never)
+                (denied(Lack::Access).advise(advice), Retry::Never)
             }
             (500 | 503, _) => (
                 Error::unavailable(said).advise("Try again in a few minutes."),

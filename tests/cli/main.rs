@@ -29,5 +29,6 @@ mod reports;
 mod support;
 mod tasks;
 mod terminal;
+mod tls;
 mod upgrade;
 mod why;

@@ -2,7 +2,7 @@
 
 use crate::{
     auth::Scope,
-    error::{Error, Kind},
+    error::{Error, Kind, Lack},
     remote::{Dialect, Refusal, Retry},
     source::ga4,
 };
@@ -17,15 +17,15 @@ pub fn calls_for_new_job(reason: &str) -> bool {
 fn judge(refusal: &Refusal, status: u16, who: &str) -> (Error, Retry) {
     let said = format!("BigQuery answered {status}: {}", refusal.message.trim_end_matches('.'));
     let stop = |kind, advice: &str| (Error::new(kind, &said).advise(advice), Retry::Never);
+    let deny = |lack, advice: &str| (Error::denied(&said).advise(advice).for_want_of(lack), Retry::Never);
     match refusal.reason.as_str() {
         "ACCESS_TOKEN_SCOPE_INSUFFICIENT" | "insufficientPermissions" => {
             let scope = Scope::BigQuery;
-            stop(Kind::Denied, &format!("The credentials lack the scope {}. {}", scope.url(), scope.advice()))
+            deny(Lack::Scope, &format!("The credentials lack the scope {}. {}", scope.url(), scope.advice()))
         }
-        "SERVICE_DISABLED" | "accessNotConfigured" => stop(
-            Kind::Denied,
-            "Enable the BigQuery API in that Cloud project, at https://console.cloud.google.com/apis.",
-        ),
+        "SERVICE_DISABLED" | "accessNotConfigured" => {
+            deny(Lack::Api, "Enable the BigQuery API in that Cloud project, at https://console.cloud.google.com/apis.")
+        }
         "billingNotEnabled" | "BILLING_DISABLED" => {
             stop(Kind::Denied, "Turn on billing for that project, or name another with --billing-project.")
         }
