@@ -14,11 +14,11 @@ use super::{
     scope::Scope,
 };
 use crate::{
-    error::{Error, Result},
+    error::{Error, Lack, Result},
     system::net::Http,
 };
 
-const HOST: &str = "oauth2.googleapis.com";
+pub const TOKEN_HOST: &str = "oauth2.googleapis.com";
 const AN_HOUR: u64 = 3600;
 
 /// The token service's reply, whether it grants or refuses.
@@ -49,13 +49,15 @@ async fn send(http: &Http, request: reqwest::RequestBuilder, secrets: &[&str], a
     let said = secrets
         .iter()
         .fold(format!("{code} {}", reply.error_description), |said, secret| said.replace(secret, "[secret]"));
-    Err(Error::denied(format!("Google refused the credentials: {}", said.trim())).advise(advice))
+    Err(Error::denied(format!("Google refused the credentials: {}", said.trim()))
+        .advise(advice)
+        .for_want_of(Lack::Credentials))
 }
 
 /// Posts `form` to the token service's `path`. `advice` goes with a refusal.
 pub async fn post(http: &Http, path: &str, form: &[(&str, &str)], advice: &str) -> Result<Granted> {
     let secrets = form.iter().filter(|(key, value)| !matches!(*key, "grant_type" | "client_id") && !value.is_empty());
-    let request = http.request(Method::POST, http.endpoint.url(HOST, &[path], &[]))?.form(form);
+    let request = http.request(Method::POST, http.endpoint.url(TOKEN_HOST, &[path], &[]))?.form(form);
     send(http, request, &secrets.map(|pair| pair.1).collect::<Vec<_>>(), advice).await
 }
 
@@ -123,7 +125,7 @@ fn assertion(account: &ServiceAccount, scope: Scope) -> Result<String> {
     if let Some(id) = &account.private_key_id {
         header["kid"] = json!(id);
     }
-    let claims = json!({"iss": account.client_email, "scope": scope.url(), "aud": format!("https://{HOST}/token"), "iat": now, "exp": now + AN_HOUR as i64});
+    let claims = json!({"iss": account.client_email, "scope": scope.url(), "aud": format!("https://{TOKEN_HOST}/token"), "iat": now, "exp": now + AN_HOUR as i64});
     let message = [header, claims].map(|part| URL_SAFE_NO_PAD.encode(part.to_string())).join(".");
     let mut signed = vec![0; key.public().modulus_len()];
     key.sign(&signature::RSA_PKCS1_SHA256, &SystemRandom::new(), message.as_bytes(), &mut signed)

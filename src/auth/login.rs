@@ -21,7 +21,10 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    system::{job::blocking, net::Http},
+    system::{
+        job::{Job, blocking},
+        net::Http,
+    },
 };
 
 const PATIENCE: Duration = Duration::from_secs(15 * 60);
@@ -41,9 +44,6 @@ pub struct Login {
 }
 
 impl Login {
-    /// How to come by an OAuth client.
-    pub const CLIENT_HELP: &str = "At https://console.cloud.google.com, enable the Google Analytics Data API and Admin API, \
-        create an OAuth client of type Desktop, download its JSON, and give that file as --client-secret.";
     /// What to do when the browser is on another machine.
     pub const PASTE_HELP: &str =
         "If the browser is on another machine, its last page will fail to load. Paste that page's address here.";
@@ -71,19 +71,13 @@ impl Login {
         Ok(Self { link, http, client, scope, listener, redirect, state, verifier })
     }
 
-    /// Opens the consent page, unless this is a remote shell, where the user's browser is elsewhere.
-    pub fn open_browser(&self) {
-        if crate::system::home::variable("SSH_CONNECTION").is_none() {
-            let _ = open::that_detached(self.link.as_str());
-        }
-    }
-
     /// Waits for the redirect, from the browser or `pasted`, and keeps the grant as `name`. Says where it was kept.
     pub async fn finish(
         self,
         pasted: UnboundedReceiver<String>,
         sign_ins: SignIns,
         name: Option<String>,
+        job: Job,
     ) -> Result<String> {
         let code = tokio::time::timeout(PATIENCE, self.code(pasted)).await;
         let code = code.map_err(|_| Error::denied("nobody signed in within 15 minutes").advise(AGAIN))??;
@@ -103,7 +97,7 @@ impl Login {
         let refresh_token =
             granted.refresh_token.ok_or_else(|| Error::denied("Google gave no refresh token").advise(AGAIN))?;
         let user = User { client: self.client, refresh_token, quota_project_id: None };
-        blocking(move || sign_ins.add(name.as_deref().unwrap_or("default"), &user)).await
+        blocking(move || sign_ins.add(name.as_deref().unwrap_or("default"), &user, &job)).await
     }
 
     async fn code(&self, mut pasted: UnboundedReceiver<String>) -> Result<String> {

@@ -1,7 +1,9 @@
 //! Turning credentials into a fresh bearer token.
 
+pub mod client_steps;
 mod credentials;
 mod grant;
+pub mod keyring;
 mod login;
 mod random;
 mod scope;
@@ -15,16 +17,16 @@ use std::{
 
 use tokio::sync::Mutex;
 
-pub use self::{credentials::Client, login::Login, scope::Scope, sign_ins::SignIns};
+pub use self::{credentials::Client, grant::TOKEN_HOST, login::Login, scope::Scope, sign_ins::SignIns};
 use self::{
     credentials::{Credentials, Secret},
     sign_ins::SignIn,
 };
 use crate::{
-    error::{Error, Kind, Result},
+    error::{Error, Kind, Lack, Result},
     system::{
         home::{self, Home},
-        job::blocking,
+        job::{Job, blocking},
         net::{Endpoint, Http},
         text,
     },
@@ -154,20 +156,21 @@ impl Authorizer {
     }
 
     /// Gets a token, and refuses it if Google lists its scopes and none will do, as gcloud's default will not
-    /// for Analytics.
-    pub async fn check_scopes(&self) -> Result<()> {
-        self.bearer(None).await?;
+    /// for Analytics. Returns whether Google listed them.
+    pub async fn check_scopes(&self, job: &Job) -> Result<bool> {
+        self.bearer(None, job).await?;
         let held = self.token.lock().await;
-        let Some(Ok(Token { scopes: Some(scopes), .. })) = &*held else { return Ok(()) };
+        let Some(Ok(Token { scopes: Some(scopes), .. })) = &*held else { return Ok(false) };
         if self.scope.is_among(scopes) {
-            return Ok(());
+            return Ok(true);
         }
         Err(Error::denied(format!("the token of {} lacks the scope {}", self.who(), self.scope.url()))
-            .advise(self.scope.advice()))
+            .advise(self.scope.advice())
+            .for_want_of(Lack::Scope))
     }
 
     /// A token that is not about to expire, and is not the one that the server has `rejected`.
-    pub async fn bearer(&self, rejected: Option<&str>) -> Result<String> {
+    pub async fn bearer(&self, rejected: Option<&str>, job: &Job) -> Result<String> {
         let mut held = self.token.lock().await;
         match &*held {
             Some(Ok(token)) if SystemTime::now() < token.renew_at && Some(token.value.expose()) != rejected => {
@@ -180,8 +183,8 @@ impl Authorizer {
             Origin::Token(token) => return Ok(token.expose().to_owned()),
             Origin::File { credentials, .. } => grant::access(self.scope, &self.http, credentials).await,
             Origin::SignIn(sign_ins, sign_in) => {
-                let (sign_ins, sign_in) = (sign_ins.clone(), sign_in.clone());
-                let user = blocking(move || sign_ins.user(&sign_in)).await?;
+                let (sign_ins, sign_in, job) = (sign_ins.clone(), sign_in.clone(), job.clone());
+                let user = blocking(move || sign_ins.user(&sign_in, &job)).await?;
                 grant::access(self.scope, &self.http, &Credentials::AuthorizedUser(user)).await
             }
         };

@@ -3,22 +3,20 @@
 use std::{
     fmt, fs,
     path::{Path, PathBuf},
-    sync::mpsc,
-    thread,
-    time::Duration,
 };
 
 use serde::{Deserialize, Serialize};
 
+use super::keyring::{self, Fault};
 use crate::{
-    error::{Error, Result},
-    system::disk::{self, Access},
+    error::{Error, Lack, Result},
+    system::{
+        desktop,
+        disk::{self, Access},
+        job::Job,
+        text,
+    },
 };
-
-/// How long a keyring gets to show that it is there.
-const A_MOMENT: Duration = Duration::from_secs(3);
-/// How long a keyring that is known to be there gets, since it may ask to be unlocked.
-const TIME_TO_UNLOCK: Duration = Duration::from_secs(60);
 
 /// Where a secret went. It is remembered, so that a missing keyring is waited for only once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,48 +32,80 @@ impl fmt::Display for Storage {
     }
 }
 
-/// Runs `call` on the keyring's entry for `id`. A keyring can hang, so it gets a thread that may be left behind.
-fn with_keyring<T: Send + 'static>(
-    id: &str,
-    patience: Duration,
-    call: impl FnOnce(keyring::Entry) -> keyring::Result<T> + Send + 'static,
-) -> Result<T> {
-    let ((sender, receiver), id) = (mpsc::channel(), id.to_owned());
-    thread::spawn(move || {
-        sender.send(keyring::Entry::new("gander", &id).and_then(call).map_err(|error| error.to_string()))
-    });
-    receiver.recv_timeout(patience).unwrap_or_else(|_| Err("it did not answer".into())).map_err(|cause| {
-        Error::denied(format!("the keyring holds this sign-in, but: {cause}"))
-            .advise("Unlock it, or run `gander auth login` again.")
-    })
+/// Where a secret has just gone.
+pub enum Stored {
+    Keyring,
+    File { path: PathBuf, because: Fault },
 }
 
-pub fn file(folder: &Path, id: &str) -> PathBuf {
-    folder.join("secrets").join(format!("{id}.json"))
-}
-
-pub fn store(folder: &Path, id: &str, secret: String) -> Result<Storage> {
-    let copy = secret.clone();
-    match with_keyring(id, A_MOMENT, move |entry| entry.set_password(&copy)) {
-        Ok(()) => Ok(Storage::Keyring),
-        Err(_) => disk::write(&file(folder, id), Access::Private, secret).map(|()| Storage::File),
+impl Stored {
+    pub fn storage(&self) -> Storage {
+        match self {
+            Self::Keyring => Storage::Keyring,
+            Self::File { .. } => Storage::File,
+        }
     }
 }
 
-pub fn load(folder: &Path, id: &str, storage: Storage) -> Result<String> {
-    match storage {
-        Storage::Keyring => with_keyring(id, TIME_TO_UNLOCK, |entry| entry.get_password()),
+impl fmt::Display for Stored {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self::File { path, because } = self else { return f.write_str("Its secret is in the system's keyring.") };
+        let because = text::capitalized(because.to_string().trim_end_matches('.'));
+        write!(f, "{because}, so its secret is in a file that only you can read: {}", path.display())
+    }
+}
+
+fn file(folder: &Path, id: &str) -> PathBuf {
+    folder.join("secrets").join(format!("{id}.json"))
+}
+
+pub fn store(folder: &Path, id: &str, secret: String, job: &Job) -> Result<Stored> {
+    match keyring::set(id, secret.clone(), job) {
+        Ok(()) => Ok(Stored::Keyring),
+        // The prompt is still open, and whoever sees it has not chosen a file.
+        Err(fault @ Fault::Unanswered) if keyring::is_attended() => {
+            let advice =
+                format!("Run `gander auth login` again, and answer it. With {}=1, a file is used.", keyring::SWITCH);
+            Err(Error::denied(format!("the sign-in was not kept: {fault}")).advise(advice))
+        }
+        Err(because) => {
+            let path = file(folder, id);
+            disk::write(&path, Access::Private, secret)?;
+            Ok(Stored::File { path, because })
+        }
+    }
+}
+
+pub fn load(folder: &Path, id: &str, storage: Storage, job: &Job) -> Result<String> {
+    let secret = match storage {
+        Storage::Keyring => keyring::get(id, job).map_err(out_of_reach),
         Storage::File => fs::read_to_string(file(folder, id)).map_err(|error| {
             Error::denied(format!("the sign-in's secret cannot be read: {error}"))
                 .advise("Run `gander auth login` again.")
         }),
-    }
+    };
+    secret.map_err(|error| error.for_want_of(Lack::Credentials))
+}
+
+fn out_of_reach(fault: Fault) -> Error {
+    let advice: String = match fault {
+        Fault::NoEntry => "Run `gander auth login` again.".into(),
+        _ if cfg!(target_os = "macos") && desktop::is_remote() => format!(
+            "Over SSH the Keychain cannot ask you. Run `security unlock-keychain`, or sign in again with {}=1.",
+            keyring::SWITCH
+        ),
+        _ if cfg!(target_os = "macos") => {
+            "Try again, and choose Always Allow. The Keychain asks after each upgrade.".into()
+        }
+        _ => "Unlock it, or run `gander auth login` again.".into(),
+    };
+    Error::denied(format!("this sign-in was put in the keyring, but {fault}")).advise(advice)
 }
 
 /// Deletes a secret, as far as its store can still be reached.
-pub fn forget(folder: &Path, id: &str, storage: Storage) {
+pub fn forget(folder: &Path, id: &str, storage: Storage, job: &Job) {
     match storage {
-        Storage::Keyring => drop(with_keyring(id, A_MOMENT, |entry| entry.delete_credential())),
+        Storage::Keyring => drop(keyring::delete(id, job)),
         Storage::File => drop(fs::remove_file(file(folder, id))),
     }
 }

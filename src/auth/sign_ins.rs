@@ -14,6 +14,7 @@ use crate::{
     system::{
         disk::{self, Access},
         home::Home,
+        job::Job,
         net::{Endpoint, Http},
         text,
     },
@@ -86,32 +87,26 @@ impl SignIns {
         })
     }
 
-    pub(super) fn user(&self, sign_in: &SignIn) -> Result<User> {
-        serde_json::from_str(&secrets::load(&self.folder, &sign_in.id, sign_in.storage)?)
+    pub(super) fn user(&self, sign_in: &SignIn, job: &Job) -> Result<User> {
+        serde_json::from_str(&secrets::load(&self.folder, &sign_in.id, sign_in.storage, job)?)
             .map_err(|_| Error::denied("the stored sign-in is damaged").advise("Run `gander auth login` again."))
     }
 
     /// The OAuth client of an earlier sign-in, so that its file is needed only once.
-    pub fn known_client(&self) -> Option<Client> {
-        Some(self.user(self.all().ok()?.first()?).ok()?.client)
+    pub fn known_client(&self, job: &Job) -> Option<Client> {
+        Some(self.user(self.all().ok()?.first()?, job).ok()?.client)
     }
 
     /// Keeps `user` as the default sign-in, and says where its secret went.
-    pub(super) fn add(&self, name: &str, user: &User) -> Result<String> {
+    pub(super) fn add(&self, name: &str, user: &User, job: &Job) -> Result<String> {
         let (earlier, id) = (self.named(name).ok(), random::random_text()?);
-        let storage = secrets::store(&self.folder, &id, serde_json::to_string(user).map_err(Error::other)?)?;
-        let place = match storage {
-            Storage::Keyring => "Its secret is in the system's keyring.".into(),
-            Storage::File => format!(
-                "No keyring answered, so its secret is in a file that only you can read: {}",
-                secrets::file(&self.folder, &id).display()
-            ),
-        };
+        let stored = secrets::store(&self.folder, &id, serde_json::to_string(user).map_err(Error::other)?, job)?;
+        let storage = stored.storage();
         self.rewrite(name, Some(SignIn { name: name.to_owned(), storage, id, endpoint: self.endpoint.clone() }))?;
         if let Some(earlier) = earlier {
-            secrets::forget(&self.folder, &earlier.id, earlier.storage);
+            secrets::forget(&self.folder, &earlier.id, earlier.storage, job);
         }
-        Ok(format!("Signed in as `{name}`. {place}"))
+        Ok(format!("Signed in as `{name}`. {stored}"))
     }
 
     pub fn make_default(&self, name: &str) -> Result<()> {
@@ -120,8 +115,8 @@ impl SignIns {
 
     /// Revokes a sign-in and forgets it. Returns whether Google revoked it; it may have been void already.
     /// If Google cannot be reached, the sign-in is kept, so that it can still be revoked later.
-    pub async fn remove(&self, http: &Http, sign_in: &SignIn) -> Result<bool> {
-        let revoked = match self.user(sign_in) {
+    pub async fn remove(&self, http: &Http, sign_in: &SignIn, job: &Job) -> Result<bool> {
+        let revoked = match self.user(sign_in, job) {
             Ok(user) => grant::post(http, "revoke", &[("token", user.refresh_token.expose())], "").await.map(drop),
             Err(error) => Err(error),
         };
@@ -129,7 +124,7 @@ impl SignIns {
             return Err(error.clone().advise("The sign-in is kept so that it can be revoked. Try again when online."));
         }
         self.rewrite(&sign_in.name, None)?;
-        secrets::forget(&self.folder, &sign_in.id, sign_in.storage);
+        secrets::forget(&self.folder, &sign_in.id, sign_in.storage, job);
         Ok(revoked.is_ok())
     }
 }

@@ -6,12 +6,11 @@ use clap::Subcommand;
 
 use super::{context::Context, output::print};
 use crate::{
-    auth::{Client, Login, Scope},
+    auth::{Client, Login, Scope, client_steps},
     engine::{Engine, sources},
     error::{Error, Result},
     model::{Level, Node},
-    source::Setup,
-    system::{job::Freshness, text},
+    system::{desktop, job::Freshness, text},
 };
 
 #[derive(Debug, Subcommand)]
@@ -40,17 +39,23 @@ pub enum Command {
     Logout,
 }
 
+fn no_client() -> Error {
+    let (why, steps) = (client_steps::WHY, client_steps::listed());
+    Error::input("the first sign-in needs an OAuth client")
+        .advise(format!("{why}\n\n{steps}\nThen give that file: gander auth login --client-secret FILE"))
+}
+
 impl Command {
     pub fn run(self, cx: &Context) -> Result<()> {
-        let source = if cx.source.server.is_some() { cx.source } else { sources::USUAL };
-        let http = source.server.unwrap_or(Setup::http)(&cx.setup)?;
+        let source = sources::for_sign_in(cx.source);
+        let http = source.http(&cx.setup)?;
         let sign_ins = cx.setup.sign_ins(&http);
         match self {
             Self::Login { client_secret, no_browser, bigquery } => {
-                let client = client_secret.map(|path| Client::read(&path)).or_else(|| sign_ins.known_client().map(Ok));
-                let client = client.unwrap_or_else(|| {
-                    Err(Error::input("the first sign-in needs an OAuth client").advise(Login::CLIENT_HELP))
-                })?;
+                let client = match client_secret {
+                    Some(path) => Client::read(&path)?,
+                    None => sign_ins.known_client(&cx.job).ok_or_else(no_client)?,
+                };
                 let login = Login::begin(http, client, if bigquery { Scope::BigQuery } else { source.scope })?;
                 cx.console.say(format_args!(
                     "Open this link and allow access:\n\n{}\n\n{}",
@@ -58,13 +63,13 @@ impl Command {
                     Login::PASTE_HELP
                 ));
                 if !no_browser {
-                    login.open_browser();
+                    desktop::browse(login.link.as_str());
                 }
                 let (paste, pasted) = tokio::sync::mpsc::unbounded_channel();
                 std::thread::spawn(move || {
                     io::stdin().lines().map_while(io::Result::ok).try_for_each(|line| paste.send(line))
                 });
-                cx.console.say(cx.wait(login.finish(pasted, sign_ins, cx.setup.sign_in.clone()))?);
+                cx.console.say(cx.wait(login.finish(pasted, sign_ins, cx.setup.sign_in.clone(), cx.job.clone()))?);
                 Ok(())
             }
             Self::Status => {
@@ -84,7 +89,7 @@ impl Command {
                 if cx.job.freshness == Freshness::Offline {
                     return Ok(());
                 }
-                cx.wait(authorizer.check_scopes())?;
+                cx.wait(authorizer.check_scopes(&cx.job))?;
                 // A token is no proof of access, so it is tried on a listing.
                 let job = cx.job.with_freshness(Freshness::Refresh);
                 let accounts =
@@ -106,7 +111,7 @@ impl Command {
                     cx.console.say("There is no stored sign-in.");
                     return Ok(());
                 };
-                let effect = match cx.wait(sign_ins.remove(&http, &sign_in))? {
+                let effect = match cx.wait(sign_ins.remove(&http, &sign_in, &cx.job))? {
                     true => {
                         "Google has revoked this user's grant to every OAuth client of the same Cloud project, on other machines too."
                     }

@@ -18,6 +18,11 @@ pub fn named(name: &str) -> Option<&'static Registration> {
     ALL.iter().copied().find(|source| source.name == name)
 }
 
+/// `source` if it takes a sign-in, and otherwise the usual one.
+pub fn for_sign_in(source: &'static Registration) -> &'static Registration {
+    if source.server.is_some() { source } else { USUAL }
+}
+
 #[cfg(test)]
 mod tests {
     use std::time::Duration;

@@ -2,6 +2,7 @@
 
 use super::answer::Answer;
 use crate::model::{DateRange, Dimension, Notice, Table};
+use crate::system::text;
 
 pub struct Tag<'a> {
     /// What its notices call it.
@@ -67,6 +68,5 @@ pub fn appended(mut tables: impl Iterator<Item = Table>) -> Table {
 
 /// `Property id` for `property_id`.
 fn label_of(heading: &str) -> String {
-    let (initial, rest) = heading.split_at(1);
-    initial.to_uppercase() + &rest.replace('_', " ")
+    text::capitalized(&heading.replace('_', " "))
 }

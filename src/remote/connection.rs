@@ -247,7 +247,7 @@ impl Remote {
             if call.property.is_none() {
                 self.wait_for_listing_turn(job).await;
             }
-            let failure = match self.auth.bearer(rejected_token.as_deref()).await {
+            let failure = match self.auth.bearer(rejected_token.as_deref(), job).await {
                 Err(error) => Failure::unanswered(error),
                 Ok(token) => match self.attempt(call, &token).await {
                     Ok(body) => return Ok(body),

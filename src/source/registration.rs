@@ -43,4 +43,9 @@ impl Registration {
             has_settings: false,
         }
     }
+
+    /// The way to its server, or else to Google.
+    pub fn http(&self, setup: &Setup) -> Result<Arc<Http>> {
+        self.server.unwrap_or(Setup::http)(setup)
+    }
 }

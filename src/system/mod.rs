@@ -1,6 +1,7 @@
 //! This machine: its folders, files, databases, network, encodings and terminal text. Nothing here knows analytics.
 
 pub mod decode;
+pub mod desktop;
 pub mod disk;
 pub mod home;
 pub mod job;

@@ -182,6 +182,12 @@ pub fn count(n: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(n), if n == 1 { "" } else { "s" })
 }
 
+/// `text` as the start of a sentence.
+pub fn capitalized(text: &str) -> String {
+    let mut rest = text.chars();
+    rest.next().map_or(String::new(), |first| first.to_uppercase().chain(rest).collect())
+}
+
 /// The first few of `items`, and how many more there are.
 pub fn some_of(items: &[String], most: usize) -> String {
     match items.split_at_checked(most) {

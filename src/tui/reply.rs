@@ -5,6 +5,7 @@ use std::{sync::Arc, time::Duration};
 use super::start::FileVisit;
 use crate::{
     analysis::Outlook,
+    auth::Client,
     engine::{Account, Answer, Explanation, RawEvents, Selection, Subject, Tile, Watch},
     error::Result,
     model::{Node, Segment, Table},
@@ -87,6 +88,8 @@ pub enum Reply {
     },
     Ledger(Result<LedgerContents>),
     /// What to tell the user.
+    /// The OAuth client to sign in with.
+    Client(Result<Client>),
     SignedIn(Result<String>),
     Exported(Result<String>),
 }

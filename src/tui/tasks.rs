@@ -159,7 +159,13 @@ impl Tasks {
 
     /// Whether anything is under way that is worth a spinner.
     pub fn is_busy(&self) -> bool {
-        self.running.keys().any(|slot| !matches!(slot, Slot::Poll | Slot::SignIn))
+        // A sign-in waits for the browser in silence, and reports only once it waits for the keyring.
+        let is_idle = |(slot, running): (&Slot, &Running)| match slot {
+            Slot::Poll => true,
+            Slot::SignIn => running.progress.is_none(),
+            _ => false,
+        };
+        !self.running.iter().all(is_idle)
     }
 
     /// The latest word from the newest task that has reported any.

@@ -64,6 +64,7 @@ fn log_in(gander: &Gander, flags: &str, paste: bool) -> (HashMap<String, String>
 fn a_browser_sign_in_with_no_keyring_lasts_until_it_is_revoked() {
     use std::os::unix::fs::PermissionsExt;
     let (google, mut gander) = signed_out();
+    gander.env.remove("GANDER_NO_KEYRING");
     gander.says("ls", 3, &["gander auth login"]);
     let (link, said) = log_in(&gander, "", false);
     let exchange = form(&google.requests("/token")[0].body);
@@ -89,10 +90,9 @@ fn a_browser_sign_in_with_no_keyring_lasts_until_it_is_revoked() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
 fn several_sign_ins_are_kept_and_an_address_can_be_pasted() {
     let (google, gander) = signed_out();
-    log_in(&gander, "--as agency", true);
+    assert!(log_in(&gander, "--as agency", true).1.contains("GANDER_NO_KEYRING is set, so its secret is in a file"));
     log_in(&gander, "--as own", true);
     assert!(gander.ok("auth status").starts_with("Using the sign-in `own`"));
     gander.ok("auth use agency");
@@ -102,10 +102,11 @@ fn several_sign_ins_are_kept_and_an_address_can_be_pasted() {
 }
 
 #[test]
-#[ignore = "needs a Secret Service on the session bus; .ci/run provides one"]
+#[ignore = "writes to the real keyring; .ci/run provides one of its own"]
 fn the_keyring_holds_the_secret_when_there_is_one() {
     let (_google, mut gander) = signed_out();
-    gander.env.insert("DBUS_SESSION_BUS_ADDRESS", std::env::var("DBUS_SESSION_BUS_ADDRESS").unwrap());
+    gander.env.remove("GANDER_NO_KEYRING");
+    gander.env.insert("DBUS_SESSION_BUS_ADDRESS", std::env::var("DBUS_SESSION_BUS_ADDRESS").unwrap_or_default());
     assert!(log_in(&gander, "", false).1.contains("system's keyring"));
     assert!(!gander.path("home/data/secrets").exists() && !gander.read("home/data/sign-ins.toml").contains("hush"));
     gander.ok("ls");
@@ -185,14 +186,29 @@ fn signing_in_from_the_explorer_leads_to_all_properties_and_the_recent_ones() {
     gander.env.insert("GANDER_TOKEN", "earlier".into());
     gander.terminal("explore 21", 100, 30).shows("28 rows").send("q").finish();
     gander.env.remove("GANDER_TOKEN");
-    // So that no browser is opened.
-    gander.env.insert("SSH_CONNECTION", "test".into());
 
     let mut pty = gander.terminal("--source ga4", 100, 30);
     pty.shows("I sign in").send("Iclient.json\r").shows("Waiting for the browser");
     let link = form(pty.copied().split_once('?').unwrap().1.as_bytes());
     pty.send(&format!("{}/?code=right&state={}\r", link["redirect_uri"], link["state"]));
     pty.shows("All properties").shows("kiosk.example  recent, in Kiosk").send("3jjj\r").shows("28 rows");
+}
+
+#[test]
+fn a_newcomer_is_walked_through_making_a_client_which_is_then_remembered() {
+    let (_google, gander) = signed_out();
+    gander.says("auth login", 2, &["1. Make a Cloud project", "5. Create the client", "--client-secret"]);
+
+    let mut pty = gander.terminal("--source ga4", 80, 24);
+    pty.shows("I sign in").send("I").shows("Make a client, step by step").send("\r");
+    assert_eq!(pty.copied(), "https://console.cloud.google.com/projectcreate");
+    pty.send("\r\r").shows("step 3 of 5").send("back\r").shows("step 2 of 5").send("\r\r\r").shows("Desktop app");
+    gander.write("client_secret_42.json", gander.read("client.json"));
+    pty.send("\r").shows("Use client_secret_42.json").send("\r").shows("Waiting for the browser");
+
+    log_in(&gander, "", true);
+    let mut pty = gander.terminal("--source ga4", 80, 24);
+    pty.shows("Bakery").send("I").shows("Use the client of the last sign-in").send("\r").shows("client_id=the-id");
 }
 
 #[test]

@@ -34,8 +34,18 @@ impl Gander {
             ("GANDER_HOME", inside("home")),
             ("GANDER_ENDPOINT", "http://127.0.0.1:1".into()),
             ("DBUS_SESSION_BUS_ADDRESS", format!("unix:path={}", inside("no-bus"))),
+            // Where there is no bus to hide the keyring with, and no `HOME` to move gander's folders with.
+            ("GANDER_NO_KEYRING", "1".into()),
+            ("XDG_CONFIG_HOME", inside("user/.config")),
+            ("XDG_DATA_HOME", inside("user/.local/share")),
+            ("XDG_STATE_HOME", inside("user/.local/state")),
+            ("CLOUDSDK_CONFIG", inside("user/.config/gcloud")),
+            // So that no browser is opened, and the clipboard is left alone.
+            ("SSH_CONNECTION", "test".into()),
         ];
-        Self { env: env.into(), folder, flags: "" }
+        // Windows has no sockets without the first, and no temporary files without the second.
+        let inherited = ["SYSTEMROOT", "TEMP"].into_iter().filter_map(|name| Some((name, std::env::var(name).ok()?)));
+        Self { env: env.into_iter().chain(inherited).collect(), folder, flags: "" }
     }
 
     /// On the demo, which takes seconds to make, and so is shared by all tests.

@@ -41,17 +41,7 @@ impl App {
             Choice::Visit(visit) => self.recall(*visit),
             Choice::Source(source) => self.try_switch(source, None),
             Choice::Reread(visit) => self.reread(visit),
-            Choice::SignIn(client) => {
-                if let Err(error) = self.sign_in(&client) {
-                    self.status.complain(error);
-                }
-            }
-            Choice::Redirect(address) => {
-                if let Some(redirects) = self.redirects.take() {
-                    // The sign-in may have ended already, and has then said how.
-                    let _ = redirects.send(address);
-                }
-            }
+            Choice::SignIn(step) => self.sign_in(step),
             Choice::Export { order, consent } => self.export(order, consent),
             Choice::Pay(bytes) => self.pay(bytes),
             Choice::Library(errand) => self.run_errand(*errand),

@@ -283,7 +283,7 @@ impl App {
 
             Command::Source => self.dialogs.open(dialog::sources::menu(session.abilities().name)),
             Command::RawEvents => self.seek_raw_events(),
-            Command::SignIn => self.dialogs.open(dialog::sources::client()),
+            Command::SignIn => self.choose_client(),
             Command::Palette => self.dialogs.open(dialog::help::palette(&self.scene.keymap)),
             Command::Help => self.dialogs.open(dialog::help::page(&self.scene.keymap)),
             Command::Mouse => self.toggle_mouse(),

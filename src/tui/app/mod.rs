@@ -14,6 +14,7 @@ mod inquiring;
 mod paying;
 mod replies;
 mod sharing;
+mod signing_in;
 mod sources;
 #[cfg(test)]
 mod tests;

@@ -79,11 +79,8 @@ impl App {
             Reply::File { visit, read } => self.open_file(*visit, read),
             Reply::Ledger(Ok(contents)) => self.dialogs.open(dialog::sources::ledger(&contents)),
             Reply::Ledger(Err(error)) => self.status.complain(error),
-            Reply::SignedIn(outcome) => {
-                self.dialogs.close_all();
-                let outcome = outcome.and_then(|said| self.greet().map(|()| said));
-                self.status.tell(outcome);
-            }
+            Reply::Client(client) => self.ask_for_consent(client),
+            Reply::SignedIn(outcome) => self.end_sign_in(outcome),
             Reply::Exported(outcome) => self.status.tell(outcome),
         }
     }

@@ -1,10 +1,7 @@
-//! Where the explorer starts, and moving between sources, sign-ins and earlier queries.
-
-use std::path::Path;
+//! Where the explorer starts, and moving between sources and earlier queries.
 
 use super::App;
 use crate::{
-    auth::{Client, Login},
     engine::{Engine, RawEvents, Selection, sources},
     error::{Kind, Result},
     model::{Node, Query},
@@ -53,7 +50,7 @@ impl App {
     }
 
     /// Starts afresh on another engine.
-    fn adopt(&mut self, engine: Engine, file: Option<Opening>) {
+    pub(super) fn adopt(&mut self, engine: Engine, file: Option<Opening>) {
         self.scene.tasks.cancel_reading();
         self.scene.session = Session::new(engine, file);
         self.tree = Tree::default();
@@ -125,20 +122,6 @@ impl App {
         Ok(())
     }
 
-    /// The source in use, if it needs more of a sign-in than the usual one does.
-    fn source_for_sign_in(&self) -> &'static Registration {
-        let current = sources::named(self.scene.session.abilities().name);
-        current.filter(|source| source.scope != sources::USUAL.scope).unwrap_or(sources::USUAL)
-    }
-
-    /// Starts on Google with nothing chosen, since the last visit may have been another account's.
-    pub(super) fn greet(&mut self) -> Result<()> {
-        self.is_signed_in = true;
-        self.adopt(Engine::new(self.source_for_sign_in(), &self.setup)?, None);
-        self.panes.focus_on(Pane::Tree);
-        Ok(())
-    }
-
     /// `None` if it was a saved one, and is gone.
     fn restore_board(&self, BoardVisit { name, page, reports }: BoardVisit) -> Option<Board> {
         let dashboard = match (self.library.dashboards.get(&name), reports) {
@@ -193,23 +176,5 @@ impl App {
         self.scene
             .tasks
             .start(Slot::Result, |job, _| blocking(move || Reply::File { read: visit.opening.read(&job), visit }));
-    }
-
-    /// `client` is the file of an OAuth client.
-    pub(super) fn sign_in(&mut self, client: &Path) -> Result<()> {
-        let client = Client::read(client)?;
-        let http = self.setup.http()?;
-        let sign_ins = self.setup.sign_ins(&http);
-        let login = Login::begin(http, client, self.source_for_sign_in().scope)?;
-        login.open_browser();
-        self.requests.push(Request::Copy(login.link.to_string()));
-        self.dialogs.open(dialog::sources::consent(&login));
-        let (redirects, pasted) = tokio::sync::mpsc::unbounded_channel();
-        self.redirects = Some(redirects);
-        let name = self.setup.sign_in.clone();
-        self.scene
-            .tasks
-            .start(Slot::SignIn, |_, _| async move { Reply::SignedIn(login.finish(pasted, sign_ins, name).await) });
-        Ok(())
     }
 }

@@ -46,10 +46,7 @@ pub enum Choice {
     Source(&'static Registration),
     /// Read the file again, now that what it left open is settled.
     Reread(Box<FileVisit>),
-    /// Sign in with the OAuth client in this file.
-    SignIn(PathBuf),
-    /// The address at which the browser ended its sign-in.
-    Redirect(String),
+    SignIn(SignInStep),
     Export {
         order: ExportOrder,
         consent: Consent,
@@ -58,6 +55,26 @@ pub enum Choice {
     Pay(u64),
     Library(Box<Errand>),
     LookUp(Lookup),
+}
+
+/// A step towards being signed in.
+#[derive(Clone, Debug)]
+pub enum SignInStep {
+    ChooseClient,
+    /// Show the step of making an OAuth client that has this index.
+    Guide(usize),
+    /// Ask for consent, with the OAuth client in this file.
+    ClientIn(PathBuf),
+    /// The same, with that of the default sign-in.
+    EarlierClient,
+    /// The address at which the browser ended its sign-in.
+    Redirect(String),
+}
+
+impl From<SignInStep> for Choice {
+    fn from(step: SignInStep) -> Self {
+        Self::SignIn(step)
+    }
 }
 
 impl From<Query> for Choice {

@@ -17,6 +17,7 @@ mod pager;
 pub mod parts;
 mod pop_up;
 mod prompt;
+pub mod sign_in;
 pub mod sources;
 pub mod split;
 mod stack;
@@ -25,7 +26,7 @@ pub mod time;
 pub mod values;
 
 pub use self::{
-    choice::{Choice, Consent, Errand, ExportOrder, Extent, JourneyPart, Lookup, Saving},
+    choice::{Choice, Consent, Errand, ExportOrder, Extent, JourneyPart, Lookup, Saving, SignInStep},
     offer::{Item, Offer, Offerer, fuzzy},
     pager::{Entry, Pager},
     prompt::Prompt,

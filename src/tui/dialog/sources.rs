@@ -1,14 +1,12 @@
-//! The dialogs for sources, sign-ins, earlier queries and the cost ledger.
+//! The dialogs for sources, earlier queries and the cost ledger.
 
 use super::{
     choice::Choice,
-    files,
     offer::Item,
     pager::{Entry, Pager},
     prompt::Prompt,
 };
 use crate::{
-    auth::Login,
     engine::sources,
     tui::{memory::Visit, reply::LedgerContents},
 };
@@ -45,19 +43,6 @@ pub fn history(visits: &[Visit]) -> Prompt {
         ))
     };
     Prompt::menu("History", visits.iter().map(item))
-}
-
-pub fn client() -> Prompt {
-    files::path("Sign in", "The OAuth client's JSON file · Tab completes", Choice::SignIn)
-        .preface(Login::CLIENT_HELP.replace("as --client-secret", "here"))
-}
-
-pub fn consent(login: &Login) -> Prompt {
-    let link = &login.link;
-    Prompt::text("Sign in", "Waiting for the browser", |typed, _| Choice::Redirect(typed.to_owned())).preface(format!(
-        "Open this link, which is on the clipboard too, and allow access:\n\n{link}\n\n{}",
-        Login::PASTE_HELP
-    ))
 }
 
 pub fn ledger(LedgerContents { sources, histories }: &LedgerContents) -> Pager {
