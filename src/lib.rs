@@ -9,6 +9,7 @@ mod cli;
 mod config;
 mod cost;
 mod demo;
+mod doctor;
 mod engine;
 mod error;
 mod events;

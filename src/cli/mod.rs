@@ -7,6 +7,7 @@ mod console;
 mod context;
 mod cost;
 mod dashboard;
+mod doctor;
 mod explain;
 mod housekeeping;
 mod import;
@@ -19,7 +20,7 @@ mod report;
 mod watch;
 mod when;
 
-use std::{process::ExitCode, time::Duration};
+use std::{panic, process::ExitCode, thread, time::Duration};
 
 use bytesize::ByteSize;
 use chrono::NaiveDate;
@@ -42,6 +43,9 @@ use crate::{
     },
     tui::Start,
 };
+
+/// What other systems give a main thread, and the limits on nesting allow for. Windows gives an eighth of it.
+const STACK_BYTES: usize = 8 << 20;
 
 /// A terminal explorer for Google Analytics.
 ///
@@ -186,6 +190,9 @@ enum Command {
     /// Sign in to Google, and manage sign-ins
     #[command(subcommand, after_help = "Example:\n  gander auth login --client-secret client.json")]
     Auth(auth::Command),
+    /// Check everything between you and a first report, and give the next step
+    #[command(after_help = "Example:\n  gander doctor")]
+    Doctor(doctor::Doctor),
     #[command(flatten)]
     Housekeeping(housekeeping::Command),
 }
@@ -241,6 +248,7 @@ fn dispatch(cli: Cli, console: &Console, runtime: tokio::runtime::Handle) -> Res
         Some(Command::Cost(command)) => command.run(cx),
         Some(Command::Snippet(command)) => command.run(cx),
         Some(Command::Auth(command)) => command.run(cx),
+        Some(Command::Doctor(command)) => command.run(cx),
         Some(Command::Housekeeping(command)) => command.run(Cli::command, cx),
     }
 }
@@ -251,7 +259,16 @@ fn dispatch(cli: Cli, console: &Console, runtime: tokio::runtime::Handle) -> Res
 /// or server; 5 some targets of a `~all` query failed and the others were written; 6 `watch --fail` found an
 /// unusual day.
 pub fn run() -> ExitCode {
-    let (cli, console) = (Cli::parse(), Console::default());
+    if !cfg!(windows) {
+        return run_here();
+    }
+    let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(run_here);
+    thread.map_or_else(|_| run_here(), |thread| thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic)))
+}
+
+fn run_here() -> ExitCode {
+    // The shells of Windows leave it to each program to expand `events_*.json`.
+    let (cli, console) = (Cli::parse_from(wild::args_os()), Console::default());
     // Analysis runs on these threads too, so even a small machine gets enough to keep timers going.
     let outcome = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(4)
@@ -266,7 +283,7 @@ pub fn run() -> ExitCode {
             outcome
         });
     let Err(error) = outcome else { return ExitCode::SUCCESS };
-    if error.kind != Kind::ClosedPipe {
+    if error.kind != Kind::ClosedPipe && !error.is_told() {
         let lead = if error.kind == Kind::Unusual { "note" } else { "error" };
         console.say(format_args!("{lead}: {}", error.cause));
         error.advice.iter().filter(|advice| !advice.is_empty()).for_each(|advice| console.say(advice));

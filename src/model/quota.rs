@@ -50,17 +50,22 @@ impl Quota {
         let repeats = u32::try_from(self.requests_left() / 2).unwrap_or(u32::MAX);
         Duration::from_hours(hours) / repeats.max(1)
     }
-}
 
-impl fmt::Display for Quota {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let low = if self.is_low() { " is low" } else { "" };
+    /// What remains, in words.
+    pub fn left(self) -> String {
         let left = match self.allowance {
             Allowance::HourlyTokens => "left this hour",
             Allowance::DailyTokens => "left today",
             Allowance::Thresholded => "requests for demographics or audiences left this hour",
         };
-        write!(f, "quota{low}: {} {left}, cost {}", grouped(self.remaining.max(0)), self.consumed)
+        format!("{} {left}", grouped(self.remaining.max(0)))
+    }
+}
+
+impl fmt::Display for Quota {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let low = if self.is_low() { " is low" } else { "" };
+        write!(f, "quota{low}: {}, cost {}", self.left(), self.consumed)
     }
 }
 

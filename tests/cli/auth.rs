@@ -107,6 +107,7 @@ fn the_keyring_holds_the_secret_when_there_is_one() {
     let (_google, mut gander) = signed_out();
     gander.env.remove("GANDER_NO_KEYRING");
     gander.env.insert("DBUS_SESSION_BUS_ADDRESS", std::env::var("DBUS_SESSION_BUS_ADDRESS").unwrap_or_default());
+    assert!(gander.run("doctor").out.contains("ok    keyring"));
     assert!(log_in(&gander, "", false).1.contains("system's keyring"));
     assert!(!gander.path("home/data/secrets").exists() && !gander.read("home/data/sign-ins.toml").contains("hush"));
     gander.ok("ls");

@@ -6,6 +6,7 @@ mod bigquery;
 mod browser;
 mod cost;
 mod docs;
+mod doctor;
 mod downloads;
 mod exports;
 mod faults;

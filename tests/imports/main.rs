@@ -15,7 +15,7 @@ const LAYERS: [&[&str]; 11] = [
     &["source", "cost", "export", "report"],
     &["demo"],
     &["engine"],
-    &["tui"],
+    &["tui", "doctor"],
     &["cli"],
     &["testing"],
     &[""],
