@@ -122,6 +122,7 @@ impl<T: Saved> Shelf<T> {
     fn path(&self, name: &str) -> Result<PathBuf> {
         let is_plain = name.starts_with(char::is_alphanumeric)
             && name.len() <= 100
+            && !disk::is_reserved(name)
             && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c));
         is_plain.then(|| self.folder.join(format!("{name}.toml"))).ok_or_else(|| {
             Error::input(format!("`{name}` cannot name a {}", T::NOUN))

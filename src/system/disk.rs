@@ -57,6 +57,13 @@ pub fn write(path: &Path, access: Access, content: impl AsRef<[u8]>) -> Result<(
     replace(path, access, |out| Ok(out.write_all(content.as_ref())?))
 }
 
+/// Whether a file of this name would be a device on this system, as `con.toml` or `NUL` is on Windows.
+pub fn is_reserved(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or(name).trim_end().to_ascii_lowercase();
+    let is_port = matches!(stem.as_bytes(), [b'c', b'o', b'm', b'1'..=b'9'] | [b'l', b'p', b't', b'1'..=b'9']);
+    cfg!(windows) && (is_port || ["con", "prn", "aux", "nul"].contains(&stem.as_str()))
+}
+
 pub fn create_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).map_err(|error| Error::unwritable(path, &error))
 }

@@ -18,7 +18,10 @@ use crossterm::{
 use ratatui::{Frame, Terminal, backend::CrosstermBackend};
 
 use super::tasks::Message;
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    system::desktop,
+};
 
 /// Something that only the owner of the terminal can do.
 #[derive(Debug)]
@@ -40,10 +43,22 @@ pub fn require() -> Result<()> {
     io::stdout().is_terminal().then_some(()).ok_or_else(fault)
 }
 
+/// The old console of Windows has no escape sequences, and nothing in the place of some.
+fn if_supported(outcome: io::Result<()>) -> io::Result<()> {
+    outcome.or_else(|error| if error.kind() == io::ErrorKind::Unsupported { Ok(()) } else { Err(error) })
+}
+
+fn copy(text: &str) -> io::Result<()> {
+    let _ = desktop::copy_past_terminal(text);
+    // OSC 52 reaches the user's own clipboard, over SSH too.
+    if_supported(execute!(io::stdout(), CopyToClipboard::to_clipboard_from(text)))
+}
+
 fn take(mouse: bool) -> io::Result<Terminal<CrosstermBackend<BufWriter<Stdout>>>> {
     terminal::enable_raw_mode()?;
     TAKEN.store(true, Ordering::SeqCst);
-    execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All), EnableBracketedPaste)?;
+    execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All))?;
+    if_supported(execute!(io::stdout(), EnableBracketedPaste))?;
     if mouse {
         execute!(io::stdout(), EnableMouseCapture)?;
     }
@@ -52,8 +67,10 @@ fn take(mouse: bool) -> io::Result<Terminal<CrosstermBackend<BufWriter<Stdout>>>
 
 fn restore() {
     if TAKEN.swap(false, Ordering::SeqCst) {
-        // The terminal may be gone, and then there is nothing to restore.
-        let _ = execute!(io::stdout(), DisableMouseCapture, DisableBracketedPaste, LeaveAlternateScreen, Show);
+        // The terminal may be gone, and then there is nothing to restore. And Windows refuses to give back a mouse
+        // that was never taken, which must not stop the rest.
+        let _ = execute!(io::stdout(), DisableMouseCapture);
+        let _ = execute!(io::stdout(), DisableBracketedPaste, LeaveAlternateScreen, Show);
         let _ = terminal::disable_raw_mode();
     }
 }
@@ -91,8 +108,7 @@ impl Screen {
 
     pub fn carry_out(&mut self, request: Request) -> Result<()> {
         match request {
-            // OSC 52 reaches the user's own clipboard, over SSH too.
-            Request::Copy(text) => execute!(io::stdout(), CopyToClipboard::to_clipboard_from(text))?,
+            Request::Copy(text) => copy(&text)?,
             Request::Mouse(on) => {
                 self.mouse = on;
                 if on {

@@ -41,6 +41,7 @@ use crate::{
         journey::{Cohort, FunnelCounts, Route},
     },
     system::{
+        disk,
         job::{Job, blocking},
         text::{self, same_name},
     },
@@ -122,7 +123,7 @@ impl Local {
                 .advise("Give [ACCOUNT/]PROPERTY, each with a letter or digit, and not `all`."));
         }
         let mut ids = std::iter::once(stem.clone()).chain((2..).map(|n| format!("{stem}-{n}")));
-        let id = ids.find(|id| all.iter().all(|(taken, _)| taken != id)).unwrap_or(stem);
+        let id = ids.find(|id| !disk::is_reserved(id) && all.iter().all(|(taken, _)| taken != id)).unwrap_or(stem);
         let account = all
             .iter()
             .map(|(_, own)| own.account.as_str())

@@ -18,10 +18,17 @@ use crate::{
 
 const MOST_ENTRIES: usize = 5000;
 
-/// A typed path, with `~` standing for the home folder.
+/// A typed path, with `~` standing for the home folder. A file manager may paste one in quotes, or with its spaces
+/// escaped.
 pub(super) fn expand(typed: &str) -> PathBuf {
     let typed = typed.trim();
-    match (typed.strip_prefix("~/"), directories::BaseDirs::new()) {
+    let unquoted = ['"', '\''].into_iter().find_map(|quote| typed.strip_prefix(quote)?.strip_suffix(quote));
+    let typed = match unquoted {
+        Some(inner) => inner.to_owned(),
+        None if cfg!(windows) => typed.to_owned(),
+        None => typed.replace("\\ ", " ").replace("\\(", "(").replace("\\)", ")"),
+    };
+    match (typed.strip_prefix('~').and_then(|rest| rest.strip_prefix(is_separator)), directories::BaseDirs::new()) {
         (Some(rest), Some(folders)) => folders.home_dir().join(rest),
         _ => typed.into(),
     }
@@ -72,4 +79,17 @@ pub fn ambiguity(visit: &FileVisit, ambiguity: Ambiguity, cause: &str) -> Prompt
         }
     };
     Prompt::menu("How is this file written?", items).preface(cause)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_path_may_come_from_a_file_manager() {
+        let escaped = (!cfg!(windows)).then_some(r"my/client\ \(1\).json ");
+        for pasted in ["\"my/client (1).json\"", "'my/client (1).json' "].into_iter().chain(escaped) {
+            assert_eq!(expand(pasted), Path::new("my/client (1).json"), "{pasted}");
+        }
+    }
 }
