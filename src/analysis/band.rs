@@ -25,7 +25,8 @@ impl Band {
     pub fn severity(self, value: f64) -> f64 {
         let edge = if value < self.expected { self.low } else { self.high };
         // On the scale of counting noise, or no fall could be as bad as a large rise.
-        let distance = |other: f64| other.max(0.0).sqrt() - self.expected.sqrt();
+        let size = |figure: f64| (figure * self.expected.signum()).max(0.0).sqrt();
+        let distance = |other: f64| size(other) - size(self.expected);
         distance(value) / distance(edge)
     }
 }

@@ -54,10 +54,10 @@ impl History {
         };
         let samples: Vec<Sample> = points.iter().enumerate().map(sample).collect();
         let bands = bands(&samples, first, Rhythm::of(self.trends.grain)?, base.is_some());
-        let scaled = |band: Band| Band {
-            expected: rounded(unit.plausible(band.expected * scale)),
-            low: band.low * scale,
-            high: band.high * scale,
+        let scaled = |band: Band| {
+            // A formula such as `-cost/clicks` turns the band over.
+            let (low, high) = if scale < 0.0 { (band.high, band.low) } else { (band.low, band.high) };
+            Band { expected: rounded(unit.plausible(band.expected * scale)), low: low * scale, high: high * scale }
         };
         Some(
             points[first..].iter().zip(bands).map(|(&point, band)| Point { band: band.map(scaled), ..point }).collect(),
@@ -109,7 +109,11 @@ pub fn calm_before(days: DateRange, is_unusual: impl Fn(NaiveDate) -> bool) -> D
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::range;
+    use crate::{
+        analysis::band::Mark,
+        model::Unit,
+        testing::{range, table},
+    };
 
     #[test]
     fn a_day_is_not_held_against_another_unusual_one() {
@@ -119,5 +123,20 @@ mod tests {
             calm_before(range("2025-03-12..2025-03-13"), |day| unusual.contains(day)),
             range("2025-03-05..2025-03-06")
         );
+    }
+
+    #[test]
+    fn a_negated_ratio_is_judged_like_any_other() {
+        let mut text = "date,rate,views".to_owned();
+        for day in range("2025-01-01..2025-03-10").days() {
+            text += &format!("\n{day},-0.5,1000");
+        }
+        text += "\n2025-03-11,-0.9,1000";
+        let mut rows = table(&text);
+        rows.metrics[0].unit = Unit::Decimal;
+        let base = Base { of: "rate".into(), heading: "views".into(), scale: -1.0 };
+        let points = History::new(rows, vec![base]).unwrap().judged(Some(0), "rate", 68).unwrap();
+        assert_eq!([points[0].mark(), points[1].mark()], [None, Some(Mark::Low)]);
+        assert!(points[1].band.unwrap().severity(points[1].value) > 1.0);
     }
 }
