@@ -282,15 +282,16 @@ impl Trends {
             return points;
         };
         let metric = &table.metrics[metric];
+        let mut has_figure = vec![false; points.len()];
         for (row, slot) in self.rows_of(table, series) {
-            let point = &mut points[slot];
-            // Only a file can have two rows for one period of a series.
-            let value = match (point.value.is_nan(), metric.rollup) {
-                (true, _) => metric.values[row],
-                (false, Rollup::Sum) => Total::of([point.value, metric.values[row]]),
-                (false, _) => MISSING,
+            let (point, value) = (&mut points[slot], metric.values[row]);
+            // Only a file can have several rows for one period of a series.
+            point.value = match (has_figure[slot], metric.rollup) {
+                (false, _) => value,
+                (true, Rollup::Sum) => Total::of([point.value, value]),
+                (true, _) => MISSING,
             };
-            point.value = value;
+            has_figure[slot] |= !value.is_nan();
             point.filled = table.filled[row];
         }
         points
@@ -317,5 +318,13 @@ mod tests {
         let table = table(DAYS);
         let points = Trends::new(&table, None, None).unwrap().points(&table, Some(1), 0);
         assert_eq!(points.iter().map(|point| point.value.to_string()).collect::<Vec<_>>(), ["1", "NaN", "2"]);
+    }
+
+    #[test]
+    fn three_rows_of_one_period_have_a_sum_but_no_rate() {
+        let table = table("date,views,rate\n2025-03-01,1,0.1\n2025-03-01,2,0.2\n2025-03-01,3,0.9");
+        let trends = Trends::new(&table, None, None).unwrap();
+        assert_eq!(trends.points(&table, Some(0), 0)[0].value, 6.0);
+        assert!(trends.points(&table, Some(0), 1)[0].value.is_nan());
     }
 }
