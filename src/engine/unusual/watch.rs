@@ -104,7 +104,7 @@ fn daily_queries(asked: &Query, catalog: &Catalog, most_metrics: usize) -> Vec<Q
         fixed_grain: true,
         ..Query::default()
     };
-    let is_formula = |name: &String| asked.calc.iter().any(|calc| calc.name == *name);
+    let is_formula = |name: &String| asked.calc.iter().any(|calc| text::same_name(&calc.name, name));
     let (metrics, at_once) = match asked.metrics.is_empty() && asked.calc.is_empty() {
         true => (usual_metrics(catalog), most_metrics),
         false => (asked.metrics.iter().filter(|name| !is_formula(name)).cloned().collect(), METRICS_AT_ONCE),
@@ -175,4 +175,17 @@ fn gathered(replies: &[Reply<Watched>]) -> Option<Watch> {
         range: replies.iter().map(|reply| reply.value.range).reduce(DateRange::hull)?,
         notices: remarks.notices,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::daily_queries;
+    use crate::engine::testing::{catalog, query};
+
+    #[test]
+    fn a_formula_may_be_listed_among_the_metrics_in_any_letter_case() {
+        let queries = daily_queries(&query("metrics = ['DEPTH']; calc = ['depth=views/users']"), &catalog(), 10);
+        assert_eq!(queries.len(), 1);
+        assert!(queries[0].metrics.is_empty());
+    }
 }
