@@ -25,7 +25,7 @@ const MOST_PERIODS: usize = 1_000_000;
 /// Gives every series a row for every period in which its absence means something.
 pub fn backfill(table: &mut Table, evidence: &Evidence) -> Result<()> {
     let Some((axis, grain)) = table.axis() else { return Ok(()) };
-    if table.notices.iter().any(|notice| matches!(notice, Notice::Records(_))) {
+    if evidence.has_records {
         return Ok(());
     }
     if let Some(reason) = evidence.hidden_by {
@@ -139,8 +139,7 @@ fn append(table: &mut Table, gaps: &[(u32, u32)], periods: &[NaiveDateTime], evi
         column.codes.extend(added);
     }
     // A series that has only some of a period's days may have just those that are unknown.
-    let is_selective =
-        telling_columns(table).len() > 1 || evidence.filter.terms().any(|term| term.field.time().is_some());
+    let is_selective = telling_columns(table).len() > 1 || evidence.filters_time();
     let is_known = |part: Span| evidence.known_days(part) >= if is_selective { part.days().length() } else { 1 };
     for column in &mut table.metrics {
         let proven = evidence.proven(Some(&column.name));
@@ -155,7 +154,7 @@ fn append(table: &mut Table, gaps: &[(u32, u32)], periods: &[NaiveDateTime], evi
 }
 
 fn explain(table: &mut Table, evidence: &Evidence, filled_any: bool) {
-    if evidence.filter.terms().any(|term| term.field.time().is_some()) {
+    if evidence.filters_time() {
         table.note(Notice::remark("Periods that the filter excludes are not filled"));
     }
     if evidence.withheld && filled_any {
@@ -203,6 +202,7 @@ mod tests {
         let with = |notice| filled(given, &evidence("2025-03-01..2025-03-03", "", &[notice]));
         assert_eq!(with(Notice::Thresholded), "date,views\n2025-03-01,\n2025-03-02,4\n2025-03-03,\n");
         assert_eq!(with(Notice::CutShort { shown: 1, total: 2 }), "date,views\n2025-03-02,4\n");
+        assert_eq!(with(Notice::Records("order".into())), "date,views\n2025-03-02,4\n");
         let held = Notice::Holds(Some(testing::range("2025-03-02..2025-03-09")));
         assert_eq!(with(held), "date,views\n2025-03-01,\n2025-03-02,4\n2025-03-03,0\n");
     }

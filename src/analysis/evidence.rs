@@ -22,6 +22,8 @@ pub struct Evidence {
     pub hidden_by: Option<&'static str>,
     /// Whether Google may have withheld rows. Then filled cells are missing.
     pub withheld: bool,
+    /// Whether each row is one record, such as an order. Then the rows make no series to fill.
+    pub(super) has_records: bool,
     /// The end of the range, or of what has happened of it.
     until: NaiveDateTime,
     held: Option<DateRange>,
@@ -61,6 +63,7 @@ impl Evidence {
             filter: request.filter.clone(),
             hidden_by: None,
             withheld: false,
+            has_records: false,
             until: range.until().min(now + TimeDelta::seconds(1)),
             held: Some(range),
             gaps: Vec::new(),
@@ -78,6 +81,7 @@ impl Evidence {
         match notice {
             Notice::CutShort { .. } | Notice::Incomplete(_) => self.hidden_by = Some("some rows are not here"),
             Notice::Thresholded | Notice::OtherRow | Notice::Truncated(_) => self.withheld = true,
+            Notice::Records(_) => self.has_records = true,
             Notice::Holds(days) => self.held = self.held.zip(*days).and_then(|(held, days)| held.intersect(days)),
             Notice::Gaps(gaps) => self.gaps.extend(gaps),
             Notice::Created(day) => {
@@ -94,6 +98,11 @@ impl Evidence {
     /// The days of the range for which the source has data at all.
     pub fn held(&self) -> Option<DateRange> {
         self.held
+    }
+
+    /// Whether the filter has a term about time.
+    pub fn filters_time(&self) -> bool {
+        self.filter.terms().any(|term| term.field.time().is_some())
     }
 
     /// The part of the range that has happened.

@@ -17,8 +17,7 @@ pub fn remarks(rows: &Rows, plan: &Plan, timeline: Timeline) -> Vec<Notice> {
     let mut remarks = Vec::new();
     if let Some(counted) = plan.counted {
         remarks.extend(partial_periods(rows, counted));
-        let is_by_choice =
-            rows.evidence.hidden_by.is_some() || plan.request.filter.terms().any(|term| term.field.time().is_some());
+        let is_by_choice = rows.evidence.hidden_by.is_some() || rows.evidence.filters_time();
         if !is_by_choice && timeline != Timeline::Saved {
             remarks.extend(late_start(table, counted, plan.request.filter.is_empty()));
         }
