@@ -6,7 +6,9 @@ use crate::{
     analysis::Derived,
     cost,
     error::{Error, Result},
-    model::{Arithmetic, Better, Calc, Catalog, Field, Filter, Formula, Notice, Role, Rollup, Step, Supply, Unit},
+    model::{
+        Arithmetic, Better, Calc, Catalog, Field, Filter, Formula, Notice, Query, Role, Rollup, Step, Supply, Unit,
+    },
     system::text::same_name,
 };
 
@@ -76,6 +78,19 @@ impl<'a> Names<'a> {
         let column = Derived { name: calc.name.clone(), field: Arc::new(field), steps };
         self.calcs.push(column.clone());
         Ok(column)
+    }
+
+    /// A column for each of the query's metrics, and then for each of its formulas.
+    pub fn metric_columns(&mut self, query: &Query) -> Result<Vec<Derived>> {
+        let mut columns = Vec::new();
+        for name in &query.metrics {
+            let field = self.metric(name)?;
+            columns.push(self.column(name, field)?);
+        }
+        for calc in &query.calc {
+            columns.push(self.define(calc)?);
+        }
+        Ok(columns)
     }
 
     /// Whether one plain request gives every metric so far, and every part of `more`.

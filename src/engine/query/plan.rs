@@ -62,7 +62,7 @@ impl Plan {
         names.notices.extend(settle(asker, &mut query, range)?);
 
         let dimensions = query.dimensions.iter().map(|name| names.dimension(name)).collect::<Result<Vec<_>>>()?;
-        let mut columns = metric_columns(&query, &mut names)?;
+        let mut columns = names.metric_columns(&query)?;
         let shown = columns.len();
         let headings = headings(&query, &dimensions, &columns)?;
         let conditions = Conditions::new(&query, &mut names, abilities)?;
@@ -204,18 +204,6 @@ fn settle(asker: Asker<'_>, query: &mut Query, range: DateRange) -> Result<Optio
         query.rename(date, asker.engine.grain_for(range).dimension());
     }
     Ok(notice)
-}
-
-fn metric_columns(query: &Query, names: &mut Names) -> Result<Vec<Derived>> {
-    let mut columns = Vec::new();
-    for name in &query.metrics {
-        let field = names.metric(name)?;
-        columns.push(names.column(name, field)?);
-    }
-    for calc in &query.calc {
-        columns.push(names.define(calc)?);
-    }
-    Ok(columns)
 }
 
 /// Every column's heading. No two may be the same.

@@ -39,14 +39,7 @@ impl Past {
         };
 
         let mut names = Names::new(catalog);
-        let mut columns = Vec::new();
-        for name in &shown.metrics {
-            let field = names.metric(name)?;
-            columns.push(names.column(name, field)?);
-        }
-        for calc in &shown.calc {
-            columns.push(names.define(calc)?);
-        }
+        let columns = names.metric_columns(shown)?;
         let mut bases = Vec::new();
         for column in columns {
             // A base may be one metric more than the source takes.

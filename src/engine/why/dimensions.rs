@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::topic::Topic;
 use crate::{
-    engine::fetch::Asker,
+    engine::{fetch::Asker, query::Names},
     error::{Error, Result},
     model::{Catalog, Field, Operator, Query, Relation, Request, Supply, Tree, everyday},
     source::Timeline,
@@ -71,10 +71,7 @@ pub fn columns(asker: Asker<'_>) -> Vec<Arc<Field>> {
 fn named(names: &[String], catalog: &Catalog) -> Result<Vec<Arc<Field>>> {
     let mut fields = Vec::new();
     for name in names {
-        let (field, _) = catalog.resolve(name)?;
-        if field.is_metric() {
-            return Err(Error::input(format!("`{name}` is a metric, not a dimension")).advise("Give it with -m."));
-        }
+        let field = Names::new(catalog).dimension(name)?;
         if field.grain().is_some() || field.time().is_some_and(|time| time.is_ordinal()) {
             return Err(Error::input(format!("the two periods have no `{name}` in common, so it can be no cause"))
                 .advise("Leave it out. The day on which each cause began is found anyway."));
