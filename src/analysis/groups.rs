@@ -1,5 +1,7 @@
 //! Numbering the distinct combinations of some dimensions: the step under every grouping, join and fill.
 
+use std::ops::Range;
+
 use crate::model::Dimension;
 
 /// The rows of a table, divided by their values in some dimensions. Groups are numbered in order of those values.
@@ -8,6 +10,13 @@ pub struct Groups {
     pub of_row: Vec<u32>,
     /// Each group's first row.
     pub first_rows: Vec<u32>,
+}
+
+/// All rows, group by group and otherwise in their own order.
+pub struct Members {
+    pub rows: Vec<u32>,
+    /// Each group's stretch of `rows`.
+    pub spans: Vec<Range<usize>>,
 }
 
 impl Groups {
@@ -54,17 +63,25 @@ impl Groups {
         self.first_rows.len()
     }
 
-    /// All rows, group by group and otherwise in their own order, and where each group starts and the last ends.
-    pub fn members(&self) -> (Vec<u32>, Vec<usize>) {
-        let mut bounds = vec![0; self.len() + 1];
-        self.of_row.iter().for_each(|&group| bounds[group as usize + 1] += 1);
-        (1..bounds.len()).for_each(|group| bounds[group] += bounds[group - 1]);
-        let (mut next, mut rows) = (bounds.clone(), vec![0; self.of_row.len()]);
-        for (row, &group) in (0..).zip(&self.of_row) {
-            rows[next[group as usize]] = row;
-            next[group as usize] += 1;
+    pub fn members(&self) -> Members {
+        let mut sizes = vec![0_usize; self.len()];
+        for &group in &self.of_row {
+            sizes[group as usize] += 1;
         }
-        (rows, bounds)
+        // Each span starts empty, and grows as its rows are put in place.
+        let mut spans: Vec<Range<usize>> = Vec::with_capacity(self.len());
+        let mut start = 0;
+        for size in sizes {
+            spans.push(start..start);
+            start += size;
+        }
+        let mut rows = vec![0; self.of_row.len()];
+        for (row, &group) in (0..).zip(&self.of_row) {
+            let span = &mut spans[group as usize];
+            rows[span.end] = row;
+            span.end += 1;
+        }
+        Members { rows, spans }
     }
 }
 

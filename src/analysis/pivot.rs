@@ -94,9 +94,9 @@ pub fn pivot(table: &Table, column: usize, proof: &Proof) -> Result<Pivoted> {
     let telling = telling_columns(table);
     // A weekday has no cell on the rows of other days.
     let can_be_absent = on_axis || !table.follows_axis(column);
-    let (members, bounds) = heads.members();
+    let by_head = heads.members();
     let mut names = Vec::new();
-    for members in bounds.windows(2).map(|bound| &members[bound[0]..bound[1]]) {
+    for members in by_head.spans.iter().map(|span| &by_head.rows[span.clone()]) {
         let head = across.get(members[0] as usize);
         let is_partial = table.partial().contains(across.time.map(|time| (time, head)).into_iter());
         names.push(if is_partial { format!("{head}{}", PartialPeriod::MARK) } else { head.to_owned() });

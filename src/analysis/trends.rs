@@ -6,10 +6,10 @@ use chrono::NaiveDateTime;
 
 use super::{
     band::{Band, Mark},
-    groups::{Groups, lookup},
+    groups::{Groups, Members, lookup},
     order::ordering,
 };
-use crate::model::{DateRange, Facet, Grain, MISSING, Metric, Notice, Rollup, Sort, Table, Total};
+use crate::model::{DateRange, Dimension, Facet, Grain, MISSING, Metric, Notice, Rollup, Sort, Table, Total};
 
 /// One period of one series.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -106,39 +106,18 @@ impl Trends {
     /// the source's answers to the same query without the period, and with nothing else.
     pub fn new(table: &Table, by_series: Option<&Table>, by_period: Option<&Table>) -> Option<Self> {
         let (axis, grain) = table.axis().filter(|_| !table.metrics.is_empty())?;
-        let mut period_of_code = table.dimensions[axis].periods();
-        let mut used = vec![false; period_of_code.len()];
-        table.dimensions[axis].codes.iter().for_each(|&code| used[code as usize] = true);
-        period_of_code.iter_mut().zip(used).for_each(|(period, used)| *period = period.filter(|_| used));
-        let (first, last) = (period_of_code.iter().flatten().min()?, period_of_code.iter().flatten().max()?);
+        let period_of_code = periods_in_use(&table.dimensions[axis]);
+        let first = period_of_code.iter().flatten().min()?;
+        let last = period_of_code.iter().flatten().max()?;
         let periods: Vec<_> = grain.periods(*first, grain.next(*last)).collect();
         let slot_of_code = period_of_code.iter().map(|at| periods.binary_search(at.as_ref()?).ok()).collect();
 
         let columns: Vec<_> = table.series_columns().into_iter().map(|column| &table.dimensions[column]).collect();
         let series = Groups::by(columns.iter().copied(), table.rows());
-        let (members, bounds) = series.members();
-        let spans: Vec<_> = bounds.windows(2).map(|bound| bound[0]..bound[1]).collect();
-        let mut summary =
-            Table::new(columns.iter().map(|c| c.take(&series.first_rows)).collect(), Vec::new(), series.len());
-        summary.currency.clone_from(&table.currency);
+        let members = series.members();
+        let labels = columns.iter().map(|column| column.take(&series.first_rows)).collect();
+        let summary = summarised(table, labels, &members, by_series);
 
-        let partners =
-            by_series.map(|other| lookup(&summary.dimensions, summary.rows(), &other.dimensions, other.rows()));
-        for metric in &table.metrics {
-            let given = by_series.and_then(|other| other.metrics.iter().find(|other| other.name == metric.name));
-            let figure = |(n, span): (usize, &Range<usize>)| match (given, partners.as_ref().and_then(|p| p[n])) {
-                (Some(given), Some(row)) => given.values[row as usize],
-                _ if columns.is_empty() && !metric.total.is_nan() => metric.total,
-                _ if metric.rollup == Rollup::Sum || span.len() == 1 => {
-                    Total::of(members[span.clone()].iter().map(|&row| metric.values[row as usize]))
-                }
-                _ => MISSING,
-            };
-            let label = given.unwrap_or(metric).label.clone();
-            summary
-                .metrics
-                .push(Metric { label, ..metric.with_values(spans.iter().enumerate().map(figure).collect()) });
-        }
         let mut trends = Self {
             summary,
             grain,
@@ -146,8 +125,8 @@ impl Trends {
             outlook: None,
             axis,
             slot_of_code,
-            members,
-            spans,
+            members: members.rows,
+            spans: members.spans,
             overall: Vec::new(),
             tallies: Vec::new(),
         };
@@ -296,6 +275,41 @@ impl Trends {
         }
         points
     }
+}
+
+/// The period of each label of `axis`, if it is one and a row still has it.
+fn periods_in_use(axis: &Dimension) -> Vec<Option<NaiveDateTime>> {
+    let periods = axis.periods();
+    let mut in_use = vec![None; periods.len()];
+    for &code in &axis.codes {
+        in_use[code as usize] = periods[code as usize];
+    }
+    in_use
+}
+
+/// A row for each of the `series` of `table`, which `labels` name, with its figures for the whole range.
+fn summarised(table: &Table, labels: Vec<Dimension>, series: &Members, by_series: Option<&Table>) -> Table {
+    let count = series.spans.len();
+    let partners = by_series.map(|other| lookup(&labels, count, &other.dimensions, other.rows()));
+    let mut metrics = Vec::new();
+    for metric in &table.metrics {
+        let given = by_series.and_then(|other| other.metrics.iter().find(|other| other.name == metric.name));
+        let figure = |n: usize| {
+            let rows = &series.rows[series.spans[n].clone()];
+            let partner = partners.as_ref().and_then(|partners| partners[n]);
+            match (given, partner) {
+                (Some(given), Some(row)) => given.values[row as usize],
+                _ if labels.is_empty() && !metric.total.is_nan() => metric.total,
+                _ if metric.rollup == Rollup::Sum || rows.len() == 1 => {
+                    Total::of(rows.iter().map(|&row| metric.values[row as usize]))
+                }
+                _ => MISSING,
+            }
+        };
+        let label = given.unwrap_or(metric).label.clone();
+        metrics.push(Metric { label, ..metric.with_values((0..count).map(figure).collect()) });
+    }
+    Table { currency: table.currency.clone(), ..Table::new(labels, metrics, count) }
 }
 
 #[cfg(test)]
