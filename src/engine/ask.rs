@@ -25,12 +25,13 @@ impl Engine {
             Some(journey) => self.follow(selection, query, journey, detail, job).await?,
             None => {
                 Self::check_unusual(query)?;
-                self.unjudged(selection, query, detail, job, glimpse).await?
+                let mut answer = self.unjudged(selection, query, detail, job, glimpse).await?;
+                if query.unusual {
+                    self.judge(selection, &mut answer, job).await?;
+                }
+                answer
             }
         };
-        if query.unusual && query.journey.is_none() {
-            self.judge(selection, &mut answer, job).await?;
-        }
         self.offer_export(&mut answer.table);
         Ok(answer)
     }

@@ -77,48 +77,48 @@ impl Engine {
         let asker = Asker { unsampled: query.unsampled, ..Asker::new(self, &subject, job) };
         let plan = Plan::new(asker, query).await?;
         if query.split.is_empty() {
-            return Self::carry_out(asker, plan, detail, company).await;
+            return carry_out(asker, plan, detail, company).await;
         }
         let plans = split::plans(asker, &plan).await?;
-        let parts = try_join_all(plans.into_iter().map(|plan| Self::carry_out(asker, plan, detail, company))).await?;
+        let parts = try_join_all(plans.into_iter().map(|plan| carry_out(asker, plan, detail, company))).await?;
         split::side_by_side(plan, &parts).ok_or_else(|| Error::input("the split has no segment"))
     }
+}
 
-    async fn carry_out(asker: Asker<'_>, plan: Plan, detail: Detail, company: Company) -> Result<Part> {
-        let comparing = Comparing::new(asker, &plan).await?;
+async fn carry_out(asker: Asker<'_>, plan: Plan, detail: Detail, company: Company) -> Result<Part> {
+    let comparing = Comparing::new(asker, &plan).await?;
 
-        let companions = async { Ok(Companions::fetch(asker, &plan, comparing.as_ref(), detail).await) };
-        let (mut rows, companions) = try_join(Rows::new(asker, &plan, comparing.as_ref()), companions).await?;
-        let mut companions = companions.beside(&mut rows, &plan);
+    let companions = async { Ok(Companions::fetch(asker, &plan, comparing.as_ref(), detail).await) };
+    let (mut rows, companions) = try_join(Rows::new(asker, &plan, comparing.as_ref()), companions).await?;
+    let mut companions = companions.beside(&mut rows, &plan);
 
-        let mut notices = plan.notices.clone();
-        notices.extend(comparing.iter().flat_map(|comparing| comparing.notices.clone()));
-        if company == Company::Alone && !asker.engine.abilities().is_billed {
-            notices.extend(near_misses(asker, &plan, &rows.table).await);
-        }
-        notices.extend(remarks(&rows, &plan, asker.timeline()));
-        rows.table.note_all(notices);
-
-        narrow(&mut rows, &plan.query, &companions);
-        if plan.filters_metrics() {
-            // They served to rank whole series, and are not the figures of the rows that are left.
-            companions = Companions::default();
-        }
-        let answer = Answer {
-            baseline: comparing.and_then(|comparing| comparing.baseline).map(|baseline| baseline.range),
-            has_empty_rows: plan.has_empty_rows,
-            ..Answer::of(rows.table, plan.query, plan.counted.map(|_| plan.request.range))
-        };
-        let as_view = asker.engine.abilities().profiles_overlap.then_some(Overlap::View);
-        let overlap = asker.subject.target.node.facts.overlap.clone().or(as_view);
-        Ok(Part { answer, proof: rows.proof, companions, overlap })
+    let mut notices = plan.notices.clone();
+    notices.extend(comparing.iter().flat_map(|comparing| comparing.notices.clone()));
+    if company == Company::Alone && !asker.engine.abilities().is_billed {
+        notices.extend(near_misses(asker, &plan, &rows.table).await);
     }
+    notices.extend(remarks(&rows, &plan, asker.timeline()));
+    rows.table.note_all(notices);
+
+    narrow(&mut rows, &plan.query, &companions);
+    if plan.filters_metrics() {
+        // They served to rank whole series, and are not the figures of the rows that are left.
+        companions = Companions::default();
+    }
+    let answer = Answer {
+        baseline: comparing.and_then(|comparing| comparing.baseline).map(|baseline| baseline.range),
+        has_empty_rows: plan.has_empty_rows,
+        ..Answer::of(rows.table, plan.query, plan.counted.map(|_| plan.request.range))
+    };
+    let as_view = asker.engine.abilities().profiles_overlap.then_some(Overlap::View);
+    let overlap = asker.subject.target.node.facts.overlap.clone().or(as_view);
+    Ok(Part { answer, proof: rows.proof, companions, overlap })
 }
 
 /// The rows of a plain query, for another kind of question to build on.
 pub async fn rows_of(asker: Asker<'_>, query: &Query) -> Result<Table> {
     let plan = Plan::new(asker, query).await?;
-    Ok(Engine::carry_out(asker, plan, Detail::Rows, Company::AmongOthers).await?.answer.table)
+    Ok(carry_out(asker, plan, Detail::Rows, Company::AmongOthers).await?.answer.table)
 }
 
 /// Applies `--top` and `--limit`, which hold for each target. A pivot's or a summary's limit is on its own rows,
