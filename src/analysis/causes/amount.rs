@@ -41,12 +41,6 @@ impl Mul<f64> for Amount {
     }
 }
 
-impl Sum for Amount {
-    fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
-        amounts.fold(Self::default(), Add::add)
-    }
-}
-
 /// The same traffic in both periods.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pair {
