@@ -16,8 +16,10 @@ fn column<'a>(table: &'a Table, field: &Field, origin: NaiveDate) -> Result<Cow<
     if let Some(own) = table.dimensions.iter().find(|column| column.name == field.id) {
         return Ok(Cow::Borrowed(own));
     }
-    let ((axis, grain), time) = (table.axis().zip(field.time()).filter(|((_, grain), time)| time.follows(*grain)))
-        .ok_or_else(|| Error::input(format!("there is no column `{}`", field.id)))?;
+    let (axis, grain, time) = match (table.axis(), field.time()) {
+        (Some((axis, grain)), Some(time)) if time.follows(grain) => (axis, grain, time),
+        _ => return Err(Error::input(format!("there is no column `{}`", field.id))),
+    };
     let mut column = table.dimensions[axis].clone();
     column.relabel(|label| grain.parse(label).map_or_else(|| label.to_owned(), |at| time.label(at, origin)));
     Ok(Cow::Owned(Dimension { labels: column.labels, codes: column.codes, ..Dimension::of(field) }))

@@ -46,8 +46,17 @@ pub struct Answer {
 impl Answer {
     /// Rows, and nothing that is made of them.
     pub fn of(table: Table, query: Query, range: Option<DateRange>) -> Self {
-        let (trends, across, crossed, drawing, baseline) = Default::default();
-        Self { table, trends, across, crossed, drawing, query, range, baseline, has_empty_rows: false }
+        Self {
+            table,
+            trends: None,
+            across: None,
+            crossed: None,
+            drawing: None,
+            query,
+            range,
+            baseline: None,
+            has_empty_rows: false,
+        }
     }
 
     /// All that an export can show of it. `subject` is whom it is about.

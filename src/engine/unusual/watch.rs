@@ -43,8 +43,11 @@ impl Engine {
         let mut shown = 0;
         let so_far = |replies: &[Reply<Watched>]| {
             let alerted = replies.iter().filter(|reply| !reply.value.alerts.is_empty()).count();
-            if std::mem::replace(&mut shown, alerted) < alerted {
-                gathered(replies).into_iter().for_each(&glimpse);
+            if alerted > shown
+                && let Some(watch) = gathered(replies)
+            {
+                shown = alerted;
+                glimpse(watch);
             }
         };
         let all = self.ask_each(selection, job, ask, so_far).await?;

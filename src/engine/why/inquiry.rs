@@ -99,7 +99,10 @@ impl<'a> Inquiry<'a> {
             }
         }
         searched.sort_by(|a, b| b.strength().total_cmp(&a.strength()));
-        refusal.filter(|_| searched.is_empty()).map_or(Ok((whole, searched)), Err)
+        match refusal {
+            Some(error) if searched.is_empty() => Err(error),
+            _ => Ok((whole, searched)),
+        }
     }
 
     /// The second round. `None` if it would add nothing, or failed.
