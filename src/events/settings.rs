@@ -226,6 +226,15 @@ impl Settings {
         (self.timezone, self.session_minutes, &self.excluded_referrers, &self.profile, &self.goal)
             == (other.timezone, other.session_minutes, &other.excluded_referrers, &other.profile, &other.goal)
             && (self.count_users_by, &self.key_events) == (other.count_users_by, &other.key_events)
+            && self.names_in_filters() == other.names_in_filters()
+    }
+
+    /// The custom dimensions that a profile's filter may name, each with the index that the name stands for.
+    fn names_in_filters(&self) -> Vec<(&str, usize)> {
+        if self.profile.iter().all(|profile| profile.include.is_none() && profile.exclude.is_none()) {
+            return Vec::new();
+        }
+        self.dimension.iter().map(|custom| (custom.name.as_str(), custom.index)).collect()
     }
 
     /// The account, the property, its profiles and their goals.
@@ -266,5 +275,22 @@ impl Settings {
             .chain(own)
             .map(|(id, name, definition)| Segment { id, name: name.into(), definition: definition.into() })
             .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hits_are_counted_again_when_a_name_in_a_filter_moves_to_another_index() {
+        let settings = |index: usize, rest: &str| {
+            let text = format!("dimension = [{{ index = {index}, name = 'Plan', scope = 'hit' }}]\n{rest}");
+            Settings::parse(&text, "settings".as_ref()).unwrap()
+        };
+        let filtered = "profile = [{ name = 'Gold', include = 'Plan==gold' }]";
+        assert!(!settings(1, filtered).processes_like(&settings(2, filtered)));
+        assert!(settings(1, filtered).processes_like(&settings(1, filtered)));
+        assert!(settings(1, "").processes_like(&settings(2, "")));
     }
 }
