@@ -10,6 +10,7 @@ use super::{
     hit::{Hit, Pair, or_not_set},
     seen::Seen,
     settings::{Profile, Settings},
+    traffic,
 };
 use crate::{
     error::{Error, Result},
@@ -104,8 +105,12 @@ impl Rules {
         checked.map_err(|error| error.within(path.display()).or_advise("Mend it. Nothing was changed."))
     }
 
-    fn checked(settings: Settings) -> Result<Self> {
+    fn checked(mut settings: Settings) -> Result<Self> {
         settings.check()?;
+        // Not in `Settings::parse`, which reads stored settings too: those must say how the hits were counted.
+        for site in &mut settings.excluded_referrers {
+            *site = traffic::domain_of(site).to_owned();
+        }
         for segment in &settings.segment {
             let catalog = fields_for(&segment.definition, &settings).catalog;
             Filter::bind_definition(&format!("segment `{}`", segment.name), &segment.definition, &catalog)?;
@@ -140,4 +145,21 @@ fn sieve(profile: &str, filter: &Option<String>, settings: &Settings) -> Result<
         )),
     });
     sieve.map(Some)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::events::{hit::Text, traffic::Traffic};
+
+    #[test]
+    fn a_referrer_is_excluded_by_its_domain_its_host_or_its_address() {
+        let mut hit = Hit::default();
+        hit.texts[Text::Referrer] = "https://www.pay.example/done";
+        for site in ["pay.example", "www.pay.example", "https://www.pay.example/"] {
+            let settings = Settings::parse(&format!("excluded_referrers = ['{site}']"), "settings".as_ref()).unwrap();
+            let excluded = Rules::checked(settings).unwrap().settings.excluded_referrers;
+            assert_eq!(Traffic::of(&hit, "shop.example", &excluded), None, "{site}");
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::hit::{Hit, NOT_SET, Number, Text, or_not_set, split_url};
+use super::hit::{Hit, NOT_SET, Number, Text, first_given, or_not_set, split_url};
 
 /// The tags of a page's address, and the texts that they stand in for.
 pub const TAGS: [(&str, Text); 7] = [
@@ -139,6 +139,11 @@ fn has_other_click(hit: &Hit) -> bool {
         tag.split_once('=').is_some_and(|(tag, value)| OTHER_CLICK_TAGS.contains(&tag) && !value.is_empty())
     };
     hit.is_export() && !hit.is(Number::IsAttributed) && hit.texts[Text::Query].split(['?', '&']).any(is_click)
+}
+
+/// A site as referrers are compared with it, from its name or from an address on it.
+pub(super) fn domain_of(site: &str) -> &str {
+    plain(first_given([split_url(site).0, site]))
 }
 
 fn plain(host: &str) -> &str {
