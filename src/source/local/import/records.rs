@@ -97,9 +97,24 @@ impl<'a> Records<'a> {
                     return Ok(Some(Record { line, content: Err("it is longer than 4 MiB") }));
                 }
                 Some(Ok(())) => return Ok(Some(Record { line, content: Ok(bytes) })),
-                // The rest of the line is part of the same fault.
-                Some(Err(cause)) => return self.next_line().map(|_| Some(Record { line, content: Err(cause) })),
+                Some(Err(cause)) => return self.skip_fault().map(|()| Some(Record { line, content: Err(cause) })),
                 None => {}
+            }
+        }
+    }
+
+    /// Passes over the rest of the line. An array may be all on one, so there it stops at the next event or the end.
+    fn skip_fault(&mut self) -> io::Result<()> {
+        if !self.in_array {
+            return self.next_line().map(drop);
+        }
+        loop {
+            let buffer = self.input.fill_buf()?;
+            let end = buffer.iter().position(|byte| b"{]\r\n".contains(byte));
+            let (taken, is_over) = (end.unwrap_or(buffer.len()), end.is_some() || buffer.is_empty());
+            self.input.consume(taken);
+            if is_over {
+                return Ok(());
             }
         }
     }
@@ -110,5 +125,20 @@ impl Iterator for Records<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         if self.braced { self.next_object() } else { self.next_line() }.transpose()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tabular::as_text;
+
+    #[test]
+    fn a_stray_value_in_an_array_takes_no_event_with_it() {
+        let array = r#"[{"a":1},null,{"a":2},7]"#;
+        let records = Records::new(as_text(array.as_bytes(), None).unwrap()).unwrap();
+        let contents: Vec<_> = records.map(|record| record.unwrap().content).collect();
+        let stray = "expected an event in braces";
+        assert_eq!(contents, [Ok(br#"{"a":1}"#.to_vec()), Err(stray), Ok(br#"{"a":2}"#.to_vec()), Err(stray)]);
     }
 }
