@@ -14,6 +14,12 @@ pub struct Record {
     pub content: Result<Vec<u8>, &'static str>,
 }
 
+impl Record {
+    fn new(line: u64, bytes: Vec<u8>) -> Self {
+        Self { line, content: if bytes.len() > LONGEST { Err("it is longer than 4 MiB") } else { Ok(bytes) } }
+    }
+}
+
 /// The records of one input.
 pub struct Records<'a> {
     input: Stream<'a>,
@@ -47,14 +53,13 @@ impl<'a> Records<'a> {
                 bytes.extend_from_slice(&buffer[..taken]);
             }
             self.after_return &= taken == 0;
-            end.into_iter().for_each(|end| Self::count_line(&mut self.line, &mut self.after_return, buffer[end]));
+            if let Some(end) = end {
+                Self::count_line(&mut self.line, &mut self.after_return, buffer[end]);
+            }
             self.input.consume(taken + usize::from(end.is_some()));
             if end.is_some() || at_end {
                 let is_last = at_end && bytes.is_empty();
-                return Ok((!is_last).then_some(Record {
-                    line,
-                    content: if bytes.len() > LONGEST { Err("it is longer than 4 MiB") } else { Ok(bytes) },
-                }));
+                return Ok((!is_last).then(|| Record::new(line, bytes)));
             }
         }
     }
@@ -76,7 +81,8 @@ impl<'a> Records<'a> {
                     b'\\' if in_string => escaped = true,
                     b'"' if depth > 0 => in_string = !in_string,
                     _ if in_string => {}
-                    b'{' => (line, depth) = (if depth == 0 { self.line } else { line }, depth + 1),
+                    b'{' if depth == 0 => (line, depth) = (self.line, 1),
+                    b'{' => depth += 1,
                     b'}' if depth == 1 => outcome = Some(Ok(())),
                     b'}' if depth > 1 => depth -= 1,
                     _ if depth > 0 => {}
@@ -93,10 +99,7 @@ impl<'a> Records<'a> {
             }
             self.input.consume(used);
             match outcome {
-                Some(Ok(())) if bytes.len() > LONGEST => {
-                    return Ok(Some(Record { line, content: Err("it is longer than 4 MiB") }));
-                }
-                Some(Ok(())) => return Ok(Some(Record { line, content: Ok(bytes) })),
+                Some(Ok(())) => return Ok(Some(Record::new(line, bytes))),
                 Some(Err(cause)) => return self.skip_fault().map(|()| Some(Record { line, content: Err(cause) })),
                 None => {}
             }
