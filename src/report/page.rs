@@ -18,7 +18,9 @@ impl Page {
         let given = given.trim().split(['?', '#']).next().unwrap_or("");
         // An address may come without its scheme, as `shop.example/tents`.
         let starts_with_host = given.split_once('/').is_some_and(|(host, _)| host.contains('.'));
-        let address = given.split_once("://").map(|(_, rest)| rest).or(starts_with_host.then_some(given));
+        // A path may have an address within it, as an archive's or a redirect's does.
+        let after_scheme = given.split_once("://").filter(|(scheme, _)| !scheme.contains('/')).map(|(_, rest)| rest);
+        let address = after_scheme.or(starts_with_host.then_some(given));
         let (host, path) = match address {
             Some(address) => address.split_once('/').unwrap_or((address, "")),
             None => ("", given.strip_prefix('/').unwrap_or(given)),
@@ -83,6 +85,12 @@ mod tests {
         assert!(matches("about", "any.example", "/about/"));
         assert!(matches("https://shop.example", "shop.example", "/"));
         assert!(matches("shop.example/a?x=http://b/c", "shop.example", "/a"));
+    }
+
+    #[test]
+    fn an_address_within_a_path_is_part_of_the_path() {
+        assert!(matches("/out/https://other.example/a", "shop.example", "/out/https://other.example/a"));
+        assert!(!matches("/out/https://other.example/a", "other.example", "/a"));
     }
 
     #[test]
