@@ -155,7 +155,8 @@ impl Store {
     fn commit(&self, manifest: &Manifest, draft: &Path) -> Result<()> {
         let events = self.events();
         let failed = |error| Error::unwritable(&events, &error);
-        for file in fs::read_dir(draft).map_err(failed)?.flatten() {
+        for file in fs::read_dir(draft).map_err(failed)? {
+            let file = file.map_err(failed)?;
             File::options().write(true).open(file.path()).and_then(|file| file.sync_all()).map_err(failed)?;
             fs::rename(file.path(), events.join(file.file_name())).map_err(failed)?;
         }
