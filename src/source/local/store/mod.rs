@@ -148,7 +148,8 @@ impl Store {
             let contents = Contents { generation, covered: DateRange::runs(days), seen, parts: revised.parts };
             self.commit(&Manifest { property: wanted.clone(), contents }, &draft).map(|()| revised.added)
         });
-        disk::remove_folder(&draft)?;
+        // On Windows a virus scanner may still hold a file. The next change clears it away.
+        let _ = disk::remove_folder(&draft);
         committed
     }
 
