@@ -94,6 +94,8 @@ impl Manifest {
     }
 
     /// It is on the disk, and not just in its cache, before it takes the place of the last.
+    ///
+    /// `disk::replace` does not wait for the disk, and each writer that was killed would leave a draft of another name.
     pub fn commit(&self, folder: &Path) -> Result<()> {
         let Property { account, name, settings } = self.property.clone();
         let written =

@@ -119,12 +119,9 @@ impl Store {
         disk::remove_folder(&draft)?;
         [&events, &draft].into_iter().try_for_each(|folder| disk::create_folder(folder))?;
 
-        let (mut seen, mut files) = (earlier.contents.seen.clone(), HashMap::<usize, DateRange>::new());
+        let (mut seen, new_days) = (earlier.contents.seen.clone(), days_of_files(&intakes));
         for intake in &intakes {
             seen.absorb(&intake.seen);
-            for (&file, &days) in &intake.covered {
-                files.entry(file).and_modify(|covered| *covered = covered.hull(days)).or_insert(days);
-            }
         }
         let (before, rules) = (&earlier.property.settings, Rules::new(wanted.settings.clone())?);
         let clients = before.processes_like(&wanted.settings).then_some(clients);
@@ -142,8 +139,8 @@ impl Store {
             if before.timezone != wanted.settings.timezone {
                 covered = covered.into_iter().filter_map(|days| moved(days, &revised.days)).collect();
             }
-            let days: BTreeSet<NaiveDate> =
-                covered.into_iter().chain(files.into_values()).flat_map(DateRange::days).chain(revised.days).collect();
+            covered.extend(new_days);
+            let days: BTreeSet<NaiveDate> = covered.into_iter().flat_map(DateRange::days).chain(revised.days).collect();
             let generation = earlier.contents.generation + 1;
             let contents = Contents { generation, covered: DateRange::runs(days), seen, parts: revised.parts };
             self.commit(&Manifest { property: wanted.clone(), contents }, &draft).map(|()| revised.added)
@@ -174,6 +171,15 @@ impl Store {
         }
         Ok(())
     }
+}
+
+/// From the first to the last day of each file, of which every intake may have had a part.
+fn days_of_files(intakes: &[Intake]) -> Vec<DateRange> {
+    let mut files = HashMap::<usize, DateRange>::new();
+    for (&file, &days) in intakes.iter().flat_map(|intake| &intake.covered) {
+        files.entry(file).and_modify(|covered| *covered = covered.hull(days)).or_insert(days);
+    }
+    files.into_values().collect()
 }
 
 /// Where covered days lie in another time zone, given the days that have hits there.
