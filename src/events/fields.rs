@@ -22,7 +22,7 @@ use crate::{
 const MILLIS: f64 = 1e3;
 const MICROS: f64 = 1e6;
 /// How the ids of event parameters and of user properties start.
-const PARAMETER_LEADS: &[&str; 2] = &["customEvent:", "customUser:"];
+pub(super) const PARAMETER_LEADS: &[&str; 2] = &["customEvent:", "customUser:"];
 
 /// A property's catalog, and what each of its fields means.
 pub struct Fields {

@@ -5,7 +5,7 @@ use std::{borrow::Cow, path::Path};
 use super::{
     counted::Contexts,
     definition::Label,
-    fields::Fields,
+    fields::{Fields, PARAMETER_LEADS},
     goal::Rule,
     hit::{Hit, Pair, or_not_set},
     seen::Seen,
@@ -123,10 +123,8 @@ impl Rules {
 fn fields_for(filter: &str, settings: &Settings) -> Fields {
     let filter = Filter::parse(filter).unwrap_or_default();
     let keys = |lead: &str| filter.terms().filter_map(|term| Some(term.field.strip_prefix(lead)?.to_owned())).collect();
-    Fields::new(
-        settings,
-        &Seen { event_params: keys("customEvent:"), user_properties: keys("customUser:"), ..Seen::default() },
-    )
+    let [of_events, of_users] = *PARAMETER_LEADS;
+    Fields::new(settings, &Seen { event_params: keys(of_events), user_properties: keys(of_users), ..Seen::default() })
 }
 
 fn sieve(profile: &str, filter: &Option<String>, settings: &Settings) -> Result<Option<Sieve>> {

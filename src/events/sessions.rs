@@ -6,7 +6,7 @@ use chrono::Timelike;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    hit::{A_DAY, A_SECOND, Hit, NOT_SET, Number, Text, day_number, first_given, or_not_set},
+    hit::{A_DAY, Hit, NOT_SET, Number, Text, day_number, first_given, or_not_set},
     role::Role,
     settings::Settings,
     traffic::Traffic,
@@ -131,7 +131,7 @@ impl<'a> Walk<'a, '_> {
     /// Whether a logged hit belongs to the open session, by Universal Analytics' rules.
     fn continues(&self, session: &Session, next: &Placed, own: Option<&Traffic>) -> bool {
         session.hits.last().map(|&last| &self.placed[last]).is_some_and(|last| {
-            next.hit.time() - last.hit.time() <= i64::from(self.settings.session_minutes) * 60 * A_SECOND
+            next.hit.time() - last.hit.time() <= self.settings.longest_pause()
                 && next.day == last.day
                 && own.is_none_or(|own| *own == session.traffic)
                 && next.hit.texts[Text::SessionControl] != "start"

@@ -5,7 +5,10 @@ use std::path::Path;
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
-use super::goal::{Goal, yes};
+use super::{
+    goal::{Goal, yes},
+    hit::A_SECOND,
+};
 use crate::{
     error::{Error, Result},
     model::{Node, Segment},
@@ -219,6 +222,11 @@ impl Settings {
             () => return Ok(()),
         };
         Err(Error::input(fault))
+    }
+
+    /// The longest pause within a hit log's session, in microseconds.
+    pub fn longest_pause(&self) -> i64 {
+        i64::from(self.session_minutes) * 60 * A_SECOND
     }
 
     /// Whether hits that were processed under `self` would come out the same under `other`.

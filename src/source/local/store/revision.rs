@@ -167,7 +167,7 @@ impl Revision<'_> {
 
     fn count_batch(&self, counting: &mut Counting) -> Result<()> {
         let Counting { counter, batch, cells, rows, has_changed, added, days } = counting;
-        let pause = i64::from(self.rules.settings.session_minutes) * 60_000_000;
+        let pause = self.rules.settings.longest_pause();
         let mut arrivals = Vec::new();
         for entries in batch.entries().chunk_by(|a, b| a.key == b.key) {
             arrivals.clear();
