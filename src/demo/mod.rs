@@ -16,7 +16,7 @@ use std::{
 use async_trait::async_trait;
 use chrono::{Datelike, Days, Months, NaiveDate, Timelike};
 
-use self::sites::{SITES, nodes};
+use self::sites::{SITES, Tracked, nodes};
 use crate::{
     cost::{Figures, Ledger, Operation, Tags, Upload},
     error::{Error, Result},
@@ -97,7 +97,7 @@ impl Demo {
     }
 
     async fn prepare(&self, node: &Node, job: &Job) -> Result<()> {
-        let site = SITES.iter().position(|(id, ..)| node.id_at(Level::Property) == Some(id));
+        let site = SITES.iter().position(|tracked| node.id_at(Level::Property) == Some(tracked.id.as_str()));
         let site = site.ok_or_else(|| Error::input(format!("the demo has no {}", node.trail())))?;
         let (this, job) = (self.clone(), job.clone());
         blocking(move || this.catch_up(site, &job)).await
@@ -128,8 +128,7 @@ impl Demo {
 
     fn catch_up(&self, n: usize, job: &Job) -> Result<()> {
         let _alone = lock(&self.generating[n]);
-        let (_, _, site) = &SITES[n];
-        let today = self.clock.now(site.settings.timezone).date();
+        let today = self.clock.now(SITES[n].site.settings.timezone).date();
         let mut spend = BTreeMap::new();
         self.add_hits(n, today, &mut spend, job)?;
         if n == ADVERTISER { self.add_spend(today, spend) } else { Ok(()) }
@@ -137,7 +136,7 @@ impl Demo {
 
     /// Makes sure that the store has `today`. The `spend` of each day that it generates comes with the hits.
     fn add_hits(&self, n: usize, today: NaiveDate, spend: &mut DailySpend, job: &Job) -> Result<()> {
-        let (id, property, site) = &SITES[n];
+        let Tracked { id, property, site } = &SITES[n];
         let last = self.local.held(id, job)?.map(|held| held.end);
         if last >= Some(today) {
             return Ok(());
@@ -164,7 +163,7 @@ impl Demo {
             // Another gander may be adding it at this moment; if it is missing, loading says so.
             let _ = ledger.add(SPEND, "Made-up search and social ads", NAME, &[Target::described_by(property)?]);
         }
-        let (_, _, site) = &SITES[ADVERTISER];
+        let site = &SITES[ADVERTISER].site;
         let mut upload = Upload { file: "demo".into(), ..Upload::default() };
         for day in days_after(last, today, today).days().filter(|day| day.year() >= FIRST_YEAR_OF_SPEND) {
             let generate = || traffic::day(site, seed(ADVERTISER), day, &mut String::new());
@@ -218,7 +217,7 @@ impl Source for Demo {
     }
 
     async fn segments(&self, _: &Job) -> Result<Vec<Segment>> {
-        Ok(Settings::segments_of(SITES.iter().map(|(_, property, _)| &property.settings)))
+        Ok(Settings::segments_of(SITES.iter().map(|tracked| &tracked.property.settings)))
     }
 
     fn journeys(&self) -> Option<&dyn Journeys> {

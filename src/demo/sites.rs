@@ -50,8 +50,14 @@ impl Product {
     }
 }
 
-/// Each site with its property's id.
-pub static SITES: LazyLock<Vec<(String, Property, Site)>> = LazyLock::new(|| {
+/// A site, and the local property that has its hits.
+pub struct Tracked {
+    pub id: String,
+    pub property: Property,
+    pub site: Site,
+}
+
+pub static SITES: LazyLock<Vec<Tracked>> = LazyLock::new(|| {
     #[derive(Deserialize)]
     struct Sites {
         site: Vec<Site>,
@@ -62,9 +68,9 @@ pub static SITES: LazyLock<Vec<(String, Property, Site)>> = LazyLock::new(|| {
         name: site.name.clone(),
         settings: site.settings.clone(),
     };
-    sites.site.into_iter().map(|site| (text::slug(&site.name), property(&site), site)).collect()
+    sites.site.into_iter().map(|site| Tracked { id: text::slug(&site.name), property: property(&site), site }).collect()
 });
 
 pub fn nodes() -> Vec<Node> {
-    local::hierarchy(SITES.iter().map(|(id, property, _)| (id.as_str(), property)))
+    local::hierarchy(SITES.iter().map(|tracked| (tracked.id.as_str(), &tracked.property)))
 }
