@@ -120,7 +120,9 @@ impl Draft {
 
     fn add_standard(&mut self, settings: &Settings) {
         for field in Field::calendar(Grain::Hour) {
-            field.time().into_iter().for_each(|time| self.dimension(field.clone(), Label::Time(time)));
+            if let Some(time) = field.time() {
+                self.dimension(field, Label::Time(time));
+            }
         }
         for [id, name, kind, category, aliases, description, formula] in
             text::asset_rows(include_str!("../../assets/event-fields.tsv"))

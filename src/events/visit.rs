@@ -113,8 +113,12 @@ fn mark_goals(steps: &mut [Step], rules: &Rules, views: usize, millis: i64) {
                 (None, None)
             }
         };
-        start.into_iter().for_each(|n| steps[n].counted.facts[Fact::GoalStarts] |= aim.bit);
-        completion.into_iter().for_each(|n| steps[n].counted.facts[Fact::Goals] |= aim.bit);
+        if let Some(n) = start {
+            steps[n].counted.facts[Fact::GoalStarts] |= aim.bit;
+        }
+        if let Some(n) = completion {
+            steps[n].counted.facts[Fact::Goals] |= aim.bit;
+        }
     }
 }
 

@@ -98,7 +98,11 @@ impl Import {
             workers.into_iter().map(|worker| (worker.sink.intake, worker.sink.counts)).unzip();
         self.sum_up(&counts, &mut imported);
         self.check(&imported)?;
-        intakes.iter_mut().zip(self.covers).for_each(|(intake, days)| intake.cover(1, days));
+        if let Some(days) = self.covers
+            && let Some(intake) = intakes.first_mut()
+        {
+            intake.cover(1, days);
+        }
         imported.added = store.update(property, intakes, &clients, job)?;
         Ok(imported)
     }
@@ -129,8 +133,9 @@ impl Import {
             (1..=self.files.len()).flat_map(tasks_of).take_while(|_| self.skip_bad || bad.load(Relaxed) < Faults::MOST);
         share(tasks, start, |worker, task| {
             let (file, task) = task?;
-            let (bad_before, bytes) =
-                (worker.sink.counts.bad, if let Task::RowGroup { bytes, .. } = task { bytes } else { 0 });
+            let bad_before = worker.sink.counts.bad;
+            // Text was counted as it was read.
+            let bytes = if let Task::RowGroup { bytes, .. } = task { bytes } else { 0 };
             worker.run(file, task, |error| self.unreadable(file, &error))?;
             bad.fetch_add(worker.sink.counts.bad - bad_before, Relaxed);
             job.step("Reading", consumed.fetch_add(bytes, Relaxed) + bytes, total);
