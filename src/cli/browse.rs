@@ -20,7 +20,8 @@ pub struct Ls {
 impl Ls {
     pub fn run(self, cx: &Context) -> Result<()> {
         let path = self.path.unwrap_or_default().parse()?;
-        let (level, listing) = cx.wait(cx.engine()?.children(&path, &cx.job))?;
+        let engine = cx.engine()?;
+        let (level, listing) = cx.wait_for_answer(&engine, engine.children(&path, &cx.job))?;
         self.output.table(Table { notices: listing.notices, ..Node::table(level, &listing.nodes) }, cx)
     }
 }

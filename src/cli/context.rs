@@ -55,6 +55,11 @@ impl Context {
         done
     }
 
+    /// Like [`Self::wait`], for work that may be paid for. If it fails, no table is left to carry the bill.
+    pub fn wait_for_answer<T>(&self, engine: &Engine, work: impl Future<Output = Result<T>>) -> Result<T> {
+        self.wait(work).inspect_err(|_| self.console.note(&engine.bill()))
+    }
+
     pub fn explore(&self, start: Start) -> Result<()> {
         tui::run(self.setup.clone(), self.runtime.clone(), self.job.freshness, start)
     }

@@ -61,6 +61,7 @@ impl Show {
         if let Some(Err(first)) = tiles.first().map(|tile| &tile.outcome)
             && tiles.iter().all(|tile| tile.outcome.is_err())
         {
+            cx.console.note(&engine.bill());
             return Err(first.clone());
         }
 

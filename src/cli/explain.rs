@@ -61,7 +61,7 @@ impl Explain {
         if self.output.sql {
             return cx.print_statements(&engine, async |job| engine.explain(&selection, &query, job, drop).await);
         }
-        let explanation = cx.wait(engine.explain(&selection, &query, &cx.job, drop))?;
+        let explanation = cx.wait_for_answer(&engine, engine.explain(&selection, &query, &cx.job, drop))?;
         let account = explanation.account();
         self.output.sheet(&explanation.sheet(&account, &selection.trail()), Some(explanation.baseline), cx)
     }

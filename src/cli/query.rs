@@ -130,7 +130,7 @@ pub fn print(
     if output.sql {
         return cx.print_statements(engine, ask);
     }
-    let (selection, mut answer) = cx.wait(ask(&cx.job))?;
+    let (selection, mut answer) = cx.wait_for_answer(engine, ask(&cx.job))?;
     answer.table.note_all(notice.into_iter().chain(engine.bill()));
     output.answer(answer, &selection.trail(), cx)
 }

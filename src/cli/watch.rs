@@ -38,7 +38,7 @@ impl Watch {
         if self.output.sql {
             return cx.print_statements(&engine, async |job| engine.watch(&selection, &query, job, drop).await);
         }
-        let watch = cx.wait(engine.watch(&selection, &query, &cx.job, drop))?;
+        let watch = cx.wait_for_answer(&engine, engine.watch(&selection, &query, &cx.job, drop))?;
         let mut table = watch.table();
         table.note_all(engine.bill());
         if self.output.format()? == Format::Table {

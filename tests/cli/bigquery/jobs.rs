@@ -55,12 +55,12 @@ fn a_slow_job_is_polled_and_paged_in_its_location_and_a_repeat_is_free() {
 }
 
 #[test]
-fn a_page_that_is_lost_fails_the_answer() {
+fn a_page_that_is_lost_fails_the_answer_and_the_bill_is_still_told() {
     let (google, gander) = start();
     let mut short = done("nn", "1,5");
     short["totalRows"] = "2".into();
-    on_jobs(&google, 1, move |_| ok(short.clone()));
-    gander.says(SESSIONS, 4, &["promised 2 rows, but had 1"]);
+    on_jobs(&google, 2_000_000_000, move |_| ok(short.clone()));
+    gander.says(SESSIONS, 4, &["promised 2 rows, but had 1", "note: Read 2.0 GB"]);
 }
 
 #[test]
