@@ -8,7 +8,7 @@ use super::{
     export::{Export, Tables},
     names::DatasetName,
     settings::{Keeper, Settled},
-    sql::{Context, Reach, Style},
+    sql::{Context, Reach, Style, check_goals},
 };
 use crate::{
     error::{Error, Result},
@@ -58,6 +58,7 @@ impl Dataset {
         let name = DatasetName::of(node)?;
         let ((tables, is_cached), Settled { settings, notice }) =
             try_join(tables(remote, &name, job), keeper.of(&name, job)).await?;
+        check_goals(&settings)?;
         let schema = api::schema(remote, &name, &tables.newest, job).await?;
         if let Some(column) = REQUIRED.iter().find(|column| !schema.has(column)) {
             return Err(Error::input(format!("{name}.{} has no column {column}", tables.newest))

@@ -187,6 +187,7 @@ impl Configurable for BigQuery {
     }
 
     fn apply(&self, node: &Node, settings: &Settings) -> Result<()> {
+        sql::check_goals(settings)?;
         self.warehouse.keeper.apply(&DatasetName::of(node)?, settings)
     }
 }

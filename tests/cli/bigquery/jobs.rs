@@ -205,6 +205,23 @@ fn settings_come_from_the_linked_property_until_there_are_some_of_its_own() {
 }
 
 #[test]
+fn a_goal_that_bigquery_would_misread_is_refused() {
+    let (google, gander) = start();
+    let with_goal =
+        |pattern: &str| format!("goal = [{{ index = 1, name = 'Order', destination = '{pattern}', match = 'regex' }}]");
+    let apply = format!("settings {TARGET} --apply own.toml");
+    let refusal = ["goal 1: BigQuery's regexes have no"];
+    gander.write("own.toml", with_goal(r"\<thanks"));
+    gander.says(&apply, 2, &refusal);
+
+    gander.write("own.toml", with_goal(r"\bthanks"));
+    gander.ok(&apply);
+    gander.write("home/bigquery/bakery.analytics_11.toml", with_goal(r"\<thanks"));
+    gander.says(SESSIONS, 2, &refusal);
+    assert!(jobs(&google).is_empty());
+}
+
+#[test]
 fn googles_credentials_do_not_go_to_another_host() {
     let (_google, mut gander) = start();
     gander.env.remove("GANDER_TOKEN");

@@ -35,6 +35,7 @@ pub use self::{
     flow::flow,
     funnel::funnel,
     plan::Plan,
+    re2::check_goals,
     report::reports,
     values::{Statement, Style},
 };

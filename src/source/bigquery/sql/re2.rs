@@ -2,7 +2,10 @@
 
 use regex_syntax::ast::{self, AssertionKind, Ast, ClassSetBinaryOp, ClassSetItem, Visitor, parse::Parser};
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    events::{GoalRule, Settings},
+};
 
 /// Refuses what RE2 would take for something else without a word. What it does not know at all, it refuses itself.
 pub fn check(pattern: &str) -> Result<()> {
@@ -10,6 +13,17 @@ pub fn check(pattern: &str) -> Result<()> {
     ast::visit(&parsed, Misread).map_err(|what| {
         Error::input(format!("BigQuery's regexes have no {what}, which `{pattern}` has")).advise("Write it without.")
     })
+}
+
+/// Like [`check`], for the pages of each active goal.
+pub fn check_goals(settings: &Settings) -> Result<()> {
+    for goal in settings.goal.iter().filter(|goal| goal.active) {
+        let Ok(GoalRule::Destination { page, steps }) = goal.rule() else { continue };
+        for pattern in steps.iter().chain([&page]) {
+            check(pattern.as_str()).map_err(|error| error.within(format!("goal {}", goal.index)))?;
+        }
+    }
+    Ok(())
 }
 
 /// Stops at the first such thing, and names it.
