@@ -68,8 +68,11 @@ fn respelled<F>(mut term: Term<F>, time: TimeField) -> Term<F> {
 fn period_bound(term: Term<Arc<Field>>, grain: Grain) -> Option<Bound> {
     let value = term.value.trim();
     // A month and a week have as many digits as each other.
-    let could_be = |other: &Grain| other.is_week() == value.contains(['w', 'W']) || !value.contains('-');
-    let grains = [grain, Grain::Day, Grain::Month, Grain::Year, Grain::Hour, Grain::IsoWeek];
+    let names_week = value.contains(['w', 'W']);
+    let is_bare = !names_week && !value.contains('-');
+    let could_be = |other: &Grain| is_bare || other.is_week() == names_week;
+    let week = if value.contains('w') { Grain::Week } else { Grain::IsoWeek };
+    let grains = [grain, Grain::Day, Grain::Month, Grain::Year, Grain::Hour, week];
     let named = grains.into_iter().filter(could_be).find_map(|other| Some(Span::period(other, other.parse(value)?)))?;
     let (operator, moment) = match term.operator {
         Operator::AtLeast | Operator::Below => (term.operator, named.from),
@@ -177,6 +180,8 @@ mod tests {
             ("date > 2025-03 and city = Oslo", "2025-04-01..2025-12-31"),
             ("yearMonth < 2025-03 and year >= 2020", "2025-01-01..2025-02-28"),
             ("isoYearIsoWeek <= 2025-W02", "2025-01-01..2025-01-12"),
+            ("date <= 2025-w02", "2025-01-01..2025-01-11"),
+            ("date <= 2025W02", "2025-01-01..2025-01-12"),
         ] {
             let narrowed = bound(text).narrow(range("2025"));
             assert_eq!(narrowed.to_string(), expected);
