@@ -48,7 +48,7 @@ fn respelled<F>(mut term: Term<F>, time: TimeField) -> Term<F> {
     let number = term.value.parse::<u32>().ok().filter(|_| term.pattern().is_none());
     term.value = match (time, number) {
         (TimeField::Period(grain), _) if !term.operator.is_regex() => {
-            grain.parse(&term.value).map_or_else(|| term.value.replace('-', ""), |period| grain.compact(period))
+            grain.parse(&term.value).map_or_else(|| term.value.replace(['-', 'T'], ""), |period| grain.compact(period))
         }
         // Sources differ on whether an hour has two digits.
         (TimeField::Part(DatePart::Hour), Some(hour)) => {
@@ -188,6 +188,11 @@ mod tests {
             assert!(bound(text).beyond(narrowed).terms().all(|term| term.field.time().is_none()), "{text}");
         }
         assert_eq!(bound("date > 2025-03 or city = Oslo").narrow(range("2025")), range("2025"));
+    }
+
+    #[test]
+    fn a_part_of_an_hours_label_is_respelled_too() {
+        assert_eq!(sent("dateHour contains 03-01T1", "2025"), "dateHour=@03011");
     }
 
     #[test]
