@@ -202,21 +202,30 @@ impl Query {
         }
     }
 
+    /// The names of its columns that `other` gives others in the place of.
+    fn columns_replaced_by(&self, other: &Self) -> Vec<String> {
+        fn dropped(own: &[String], given: &[String]) -> Vec<String> {
+            own.iter().filter(|name| !given.is_empty() && !given.contains(name)).cloned().collect()
+        }
+        let calcs = |query: &Self| Vec::from_iter(query.calc.iter().map(|calc| calc.name.clone()));
+        let mut names = dropped(&self.metrics, &other.metrics);
+        names.extend(dropped(&self.dimensions, &other.dimensions));
+        names.extend(dropped(&calcs(self), &calcs(other)));
+        names
+    }
+
     /// This query with every part that `other` gives taken from `other`.
     pub fn overridden_by(self, other: Self) -> Self {
         fn either<T>(given: Vec<T>, own: Vec<T>) -> Vec<T> {
             if given.is_empty() { own } else { given }
         }
         // An ordering that names a column which has been replaced cannot stay.
-        let replaced = |name: &String| {
-            let gone =
-                |own: &[String], given: &[String]| own.contains(name) && !given.is_empty() && !given.contains(name);
-            gone(&self.metrics, &other.metrics) || gone(&self.dimensions, &other.dimensions)
-        };
-        let sort = self.sort.iter().filter(|sort| !replaced(&sort.field)).cloned().collect();
+        let replaced = self.columns_replaced_by(&other);
+        let stays = |name: &str| !replaced.iter().any(|gone| [name, Facet::split(name).0].contains(&gone.as_str()));
+        let sort = self.sort.iter().filter(|sort| stays(&sort.field)).cloned().collect();
         Self {
             fixed_grain: self.fixed_grain || !other.dimensions.is_empty(),
-            pivot: other.pivot.clone().or(self.pivot.clone().filter(|name| !replaced(name))),
+            pivot: other.pivot.clone().or(self.pivot.clone().filter(|name| !replaced.contains(name))),
             sort: either(other.sort, sort),
             metrics: either(other.metrics, self.metrics),
             dimensions: either(other.dimensions, self.dimensions),
@@ -274,5 +283,23 @@ impl Query {
     pub fn shell_line(&self) -> String {
         let command = self.journey.iter().map(|journey| journey.command().to_owned());
         text::shell_line(&Vec::from_iter(command.chain(self.arguments())))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_ordering_goes_with_the_metric_or_the_calculation_that_it_is_by() {
+        let query = |metric: &str, calc: &str| Query {
+            metrics: vec!["views".into(), metric.into()],
+            calc: vec![calc.parse().unwrap()],
+            ..Query::default()
+        };
+        let by = |field: &str| Sort { field: field.to_owned(), descending: true };
+        let sort = vec![by("sessions_change"), by("twice"), by("views_change")];
+        let saved = Query { sort, ..query("sessions", "twice=2*views") };
+        assert_eq!(saved.overridden_by(query("users", "half=views/2")).sort, [by("views_change")]);
     }
 }
