@@ -2,7 +2,7 @@
 
 use std::{
     io::{self, BufWriter, IsTerminal, Write},
-    path::PathBuf,
+    path::{self, Path, PathBuf},
 };
 
 use clap::Args;
@@ -75,7 +75,9 @@ impl OutputArgs {
 
     /// How much of an answer the format shows. Asking also finds a bad format before any request is sent.
     pub fn detail(&self) -> Result<Detail> {
-        if self.notices.is_some() && self.notices == self.output {
+        if let (Some(notices), Some(rows)) = (&self.notices, &self.output)
+            && is_same_place(notices, rows)
+        {
             return Err(Error::input("the rows and the notices would go to the same file").advise("Give each its own."));
         }
         let format = self.format()?;
@@ -152,7 +154,23 @@ impl OutputArgs {
     }
 }
 
+fn is_same_place(one: &Path, other: &Path) -> bool {
+    let in_full = |given: &Path| path::absolute(given).unwrap_or_else(|_| given.to_owned());
+    in_full(one) == in_full(other)
+}
+
 /// Prints text that is no table.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
     Ok(io::stdout().write_all(text.as_ref())?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_file_is_known_under_two_spellings() {
+        assert!(is_same_place(Path::new("rows.csv"), Path::new("./rows.csv")));
+        assert!(!is_same_place(Path::new("rows.csv"), Path::new("old/rows.csv")));
+    }
 }
