@@ -1,6 +1,7 @@
 //! What the sources that ask a server have in common.
 
 use chrono::{Days, TimeDelta};
+use serde::de::DeserializeOwned;
 
 use crate::{
     analysis::merge_repeats,
@@ -8,6 +9,22 @@ use crate::{
     model::{Clock, DateRange, MISSING, Notice, Request, Rollup, Table, Target, old_names::bare},
     remote::AN_HOUR,
 };
+
+/// No listing is this long: past it, the server is going round in circles.
+pub const MOST_PAGES: usize = 1000;
+
+pub fn endless_listing() -> Error {
+    Error::unavailable(format!("a listing did not end within {MOST_PAGES} pages")).advise("Check the endpoint.")
+}
+
+pub fn parse_json<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
+    serde_json::from_slice(body).map_err(Error::other)
+}
+
+/// A reply as text, once it is known to be JSON. The cache's format cannot read a `Value` back.
+pub fn checked_json(body: Vec<u8>) -> Result<String> {
+    Ok(parse_json::<serde_json::Value>(&body)?.to_string())
+}
 
 /// Google goes on revising a day for about two more. Gives the notice for a range that has such days, and how
 /// long a report on it stays good.

@@ -10,15 +10,13 @@ use super::{
     schema::{Described, Schema},
 };
 use crate::{
-    error::{Error, Result},
+    error::Result,
     remote::{Call, Remote},
-    source::ga4::reply::parse,
+    source::served::{MOST_PAGES, checked_json, endless_listing, parse_json},
     system::job::Job,
 };
 
 const PAGE_SIZE: &str = "1000";
-/// Past this, the server is going round in circles.
-const MOST_PAGES: usize = 1000;
 /// A new day's table shows up no later than this.
 const LIFE_OF_TABLES: TimeDelta = TimeDelta::minutes(10);
 
@@ -56,9 +54,8 @@ async fn list<T: DeserializeOwned>(
     for _ in 0..MOST_PAGES {
         let query = [("maxResults", PAGE_SIZE), ("pageToken", &token)];
         let call = Call { run, ..call(&query[..if token.is_empty() { 1 } else { 2 }]) };
-        let checked = |body: Vec<u8>| Ok(parse::<serde_json::Value>(&body)?.to_string());
-        let fetched = remote.fetch(call, job, checked).await?;
-        let page: Page<T> = parse(fetched.value.as_bytes()).map_err(Remote::unreadable)?;
+        let fetched = remote.fetch(call, job, checked_json).await?;
+        let page: Page<T> = parse_json(fetched.value.as_bytes()).map_err(Remote::unreadable)?;
         listing.items.extend(page.items);
         listing.is_cached |= fetched.cached;
         if page.next_page_token.is_empty() {
@@ -67,7 +64,7 @@ async fn list<T: DeserializeOwned>(
         token = page.next_page_token;
         run = run.or(Some(fetched.at));
     }
-    Err(Error::unavailable(format!("a listing did not end within {MOST_PAGES} pages")).advise("Check the endpoint."))
+    Err(endless_listing())
 }
 
 #[derive(Default, Deserialize)]
@@ -126,5 +123,5 @@ pub async fn schema(remote: &Remote, dataset: &DatasetName, table: &str, job: &J
         schema: Described,
     }
     let call = Call::get(dataset_url(remote, dataset, &["tables", table], &[]));
-    Ok(remote.fetch(call, job, |body| Ok(Schema::new(&parse::<Table>(&body)?.schema))).await?.value)
+    Ok(remote.fetch(call, job, |body| Ok(Schema::new(&parse_json::<Table>(&body)?.schema))).await?.value)
 }

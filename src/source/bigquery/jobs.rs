@@ -23,7 +23,7 @@ use crate::{
     error::{Error, Kind, Result},
     model::Bill,
     remote::{Call, Failure, Remote, Retry},
-    source::ga4::reply::parse,
+    source::served::parse_json,
     system::{
         job::{Job, Progress, Spending, blocking},
         loose_ends::{self, Interest},
@@ -133,7 +133,7 @@ impl Payer {
 
     async fn send(&self, call: &Call, job: &Job) -> Result<Reply, Failure> {
         let body = self.remote.exchange(call, job).await?;
-        Ok(blocking(move || parse(&body)).await.map_err(Remote::unreadable)?)
+        Ok(blocking(move || parse_json(&body)).await.map_err(Remote::unreadable)?)
     }
 }
 

@@ -6,15 +6,15 @@ use futures_util::{StreamExt, stream};
 use serde_json::Value;
 
 use crate::{
-    error::{Error, Result},
+    error::Result,
     model::{Facts, Level, Node, Overlap},
     remote::{Call, Remote},
-    source::{Listing, PROPERTIES_AT_ONCE, below},
+    source::{
+        Listing, PROPERTIES_AT_ONCE, below,
+        served::{MOST_PAGES, checked_json, endless_listing, parse_json},
+    },
     system::job::{Freshness, Job},
 };
-
-/// 200,000 items, which no account has: past it, the server is going round in circles.
-const MOST_PAGES: usize = 1000;
 
 async fn get(remote: &Remote, path: &[&str], query: &[(&str, &str)], job: &Job) -> Result<Value> {
     get_in("v1beta", remote, path, query, job).await
@@ -22,8 +22,7 @@ async fn get(remote: &Remote, path: &[&str], query: &[(&str, &str)], job: &Job) 
 
 pub async fn get_in(version: &str, remote: &Remote, path: &[&str], query: &[(&str, &str)], job: &Job) -> Result<Value> {
     let url = remote.http.endpoint.url("analyticsadmin.googleapis.com", &[&[version], path].concat(), query);
-    let checked = |body: Vec<u8>| Ok(super::reply::parse::<Value>(&body)?.to_string());
-    super::reply::parse(remote.fetch(Call::get(url), job, checked).await?.value.as_bytes())
+    parse_json(remote.fetch(Call::get(url), job, checked_json).await?.value.as_bytes())
 }
 
 /// Every item of a listing, whose key is the last part of its path. A short page is not the end.
@@ -38,7 +37,7 @@ async fn items(remote: &Remote, path: &[&str], filter: Option<&str>, job: &Job) 
             Some(next) => token = Some(next.to_owned()),
         }
     }
-    Err(Error::unavailable(format!("a listing did not end within {MOST_PAGES} pages")).advise("Check the endpoint."))
+    Err(endless_listing())
 }
 
 fn text<'a>(item: &'a Value, pointer: &str) -> &'a str {

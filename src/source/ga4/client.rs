@@ -12,7 +12,7 @@ use crate::{
     error::{Error, Kind, Result},
     model::{Clock, DateRange, Level, Node, Notice, Request, Table, Target},
     remote::{Batching, Call, Page, Remote},
-    source::served::{conform, provisional},
+    source::served::{conform, parse_json, provisional},
     system::job::Job,
 };
 
@@ -40,7 +40,7 @@ fn call(remote: &Remote, version: &str, node: &Node, tail: impl Fn(&str) -> Vec<
 /// The fields of `node`'s property.
 pub async fn metadata(remote: &Remote, node: &Node, job: &Job) -> Result<Metadata> {
     let call = call(remote, VERSION, node, |property| vec![property.into(), "metadata".into()]);
-    Ok(remote.fetch(call, job, |body| reply::parse(&body)).await?.value)
+    Ok(remote.fetch(call, job, |body| parse_json(&body)).await?.value)
 }
 
 /// All of an ordinary report but its page.
@@ -72,7 +72,7 @@ impl Batching for Client<'_> {
         struct Batch {
             reports: Vec<reply::Report>,
         }
-        reply::parse::<Batch>(body)?.reports.into_iter().map(reply::Report::into_page).collect()
+        parse_json::<Batch>(body)?.reports.into_iter().map(reply::Report::into_page).collect()
     }
 }
 
@@ -198,7 +198,7 @@ impl Client<'_> {
             Some(field["apiName"].as_str()?.to_owned())
         }
         let names = |body: Vec<u8>| {
-            let verdicts: Verdicts = reply::parse(&body)?;
+            let verdicts: Verdicts = parse_json(&body)?;
             let all = verdicts.dimension_compatibilities.iter().chain(&verdicts.metric_compatibilities);
             Ok(all.filter(|verdict| verdict["compatibility"] == "INCOMPATIBLE").filter_map(name).collect())
         };

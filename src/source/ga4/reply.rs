@@ -151,11 +151,6 @@ pub struct Report {
     property_quota: BTreeMap<String, Value>,
 }
 
-/// Any other reply.
-pub fn parse<T: de::DeserializeOwned>(body: &[u8]) -> Result<T> {
-    serde_json::from_slice(body).map_err(Error::other)
-}
-
 /// A live reply.
 pub fn page(body: &[u8]) -> Result<Page> {
     let text = std::str::from_utf8(body).map_err(Error::other)?;

@@ -10,7 +10,7 @@ use crate::{
         journey::{FunnelCounts, FunnelPart, Passage},
     },
     remote::Page,
-    source::ga4::reply::{self, Report},
+    source::{ga4::reply::Report, served::parse_json},
 };
 
 /// The most values that Google breaks a funnel down by.
@@ -20,7 +20,7 @@ const WHOLE: &str = "RESERVED_TOTAL";
 
 /// Its table, as an ordinary report.
 pub fn page(body: &[u8]) -> Result<Page> {
-    let mut reply: Value = reply::parse(body)?;
+    let mut reply: Value = parse_json(body)?;
     let mut table = reply.get_mut("funnelTable").map(Value::take).filter(Value::is_object);
     let table = table.as_mut().ok_or_else(|| Error::other("it has no funnelTable"))?;
     if let Some(quota) = reply.get_mut("propertyQuota").filter(|quota| quota.is_object()) {
