@@ -68,18 +68,18 @@ impl Warehouse {
     ) -> Result<Noted<T>> {
         let mut dataset = self.dataset(node, job).await?;
         let days = days(&dataset);
-        let mut plan = write(dataset.context(Style::Bound), days)?;
-        let mut found = self.recall::<Rows>(&dataset, &plan.statement, days, job).await?;
-        if found.is_none() {
-            dataset = self.brought_up_to_date(dataset, node, job).await?;
-            let ran = self.run(&dataset, |context| write(context, days), job).await?;
-            plan = ran.value.plan;
-            found = Some(Noted {
-                value: self.keep(&dataset, &plan.statement, days, ran.value.rows, job).await?,
-                notices: ran.notices,
-            });
-        }
-        let Noted { value: rows, mut notices } = found.unwrap_or_default();
+        let plan = write(dataset.context(Style::Bound), days)?;
+        let recalled = self.recall::<Rows>(&dataset, &plan.statement, days, job).await?;
+        let Noted { value: Outcome { plan, rows }, mut notices } = match recalled {
+            Some(Noted { value: rows, notices }) => Noted { value: Outcome { plan, rows }, notices },
+            None => {
+                dataset = self.brought_up_to_date(dataset, node, job).await?;
+                let ran = self.run(&dataset, |context| write(context, days), job).await?;
+                let Noted { value: Outcome { plan, rows }, notices } = ran;
+                let rows = self.keep(&dataset, &plan.statement, days, rows, job).await?;
+                Noted { value: Outcome { plan, rows }, notices }
+            }
+        };
         notices.extend(coverage::notices(days, &dataset.export.tables.covered()));
         notices.extend(dataset.notices(days, plan.reach, self.clock));
         Ok(Noted { value: (plan.read)(&rows)?, notices })
