@@ -29,9 +29,8 @@ impl PartialPeriod {
     pub(super) fn read(text: &str) -> Option<Self> {
         let (label, extent) = text.split_once(" (")?;
         let days = extent.split(' ').next()?.parse().ok();
-        let grains = [Grain::Hour, Grain::Day, Grain::Week, Grain::IsoWeek, Grain::FullWeek, Grain::Month, Grain::Year];
         let mut readings =
-            grains.into_iter().filter_map(|grain| Some(Self { grain, start: grain.parse(label)?, days }));
+            Grain::ALL.into_iter().filter_map(|grain| Some(Self { grain, start: grain.parse(label)?, days }));
         readings.find(|period| period.to_string() == text)
     }
 }

@@ -430,6 +430,13 @@ impl Table {
         self.notices.push(notice);
     }
 
+    /// Says so, if Google has folded some of its rows into one.
+    pub fn note_other_row(&mut self) {
+        if self.dimensions.iter().any(|column| column.labels.code("(other)").is_some()) {
+            self.note(Notice::OtherRow);
+        }
+    }
+
     pub fn note_all(&mut self, notices: impl IntoIterator<Item = Notice>) {
         notices.into_iter().for_each(|notice| self.note(notice));
     }

@@ -26,6 +26,9 @@ pub enum Grain {
 }
 
 impl Grain {
+    pub(super) const ALL: [Self; 7] =
+        [Self::Hour, Self::Day, Self::Week, Self::IsoWeek, Self::FullWeek, Self::Month, Self::Year];
+
     /// The start of the period that holds `at`.
     pub fn start(self, at: NaiveDateTime) -> NaiveDateTime {
         let day = at.date();
@@ -286,8 +289,7 @@ mod tests {
     #[test]
     fn both_spellings_of_every_period_read_back() {
         let (from, until) = (midnight("2015-12-20".parse().unwrap()), midnight("2029-01-10".parse().unwrap()));
-        for grain in [Grain::Hour, Grain::Day, Grain::Week, Grain::IsoWeek, Grain::FullWeek, Grain::Month, Grain::Year]
-        {
+        for grain in Grain::ALL {
             for at in grain.periods(from, until).take(800) {
                 assert_eq!(grain.parse(&grain.label(at)), Some(at));
                 assert_eq!(grain.parse(&grain.compact(at)), Some(at));

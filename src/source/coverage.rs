@@ -1,6 +1,6 @@
 //! Saying which days a source of raw events does not know, so that they are not taken for zero.
 
-use crate::model::{DateRange, MISSING, Notice, Table};
+use crate::model::{DateRange, Notice, Table};
 
 /// What is to be said of the days of `range` that are not `covered`. Those runs are in order, and none touch.
 pub fn notices(range: DateRange, covered: &[DateRange]) -> Vec<Notice> {
@@ -18,6 +18,6 @@ pub fn note(table: &mut Table, range: DateRange, covered: &[DateRange]) {
     table.note_all(notices(range, covered));
     if covered.iter().all(|days| days.intersect(range).is_none()) {
         table.select(&[]);
-        table.metrics.iter_mut().for_each(|metric| metric.total = MISSING);
+        table.drop_totals();
     }
 }

@@ -200,9 +200,7 @@ impl Report {
             Table::new(dimensions, self.metric_headers.iter().zip(metrics).enumerate().map(metric).collect(), rows);
         table.currency = self.metadata["currencyCode"].as_str().map(str::to_owned);
         table.note_all(notices);
-        if table.dimensions.iter().any(|column| column.labels.code("(other)").is_some()) {
-            table.note(Notice::OtherRow);
-        }
+        table.note_other_row();
         Ok(Page { table, promised: self.row_count })
     }
 

@@ -283,9 +283,7 @@ impl Feed {
     }
 
     pub fn into_page(mut self) -> Page {
-        if self.table.dimensions.iter().any(|column| column.labels.code("(other)").is_some()) {
-            self.table.note(Notice::OtherRow);
-        }
+        self.table.note_other_row();
         Page { promised: self.total.unwrap_or(self.table.rows()), table: self.table }
     }
 }
