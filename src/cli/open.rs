@@ -32,7 +32,9 @@ pub struct Open {
 
 impl Open {
     pub fn run(self, cx: &Context) -> Result<()> {
-        let (query, detail, n) = (self.query.parse()?, self.output.detail()?, self.table.map_or(1, NonZero::get));
+        let query = self.query.parse()?;
+        let detail = self.output.detail()?;
+        let n = self.table.map_or(1, NonZero::get);
         let opening = Opening::new(self.file, self.reading)?;
         let read =
             if self.output.is_for_explorer() { opening.read(&cx.job) } else { opening.read_for(&query, &cx.job) };
@@ -40,7 +42,9 @@ impl Open {
         // The explorer can ask what an ambiguous file means. Any other fault ends here.
         let can_ask = read.as_ref().err().is_none_or(|error| matches!(error.kind, Kind::Ambiguous(_)));
         if self.output.is_for_explorer() && can_ask {
-            read.iter().try_for_each(|workbook| workbook.table(n).map(drop))?;
+            if let Ok(workbook) = &read {
+                workbook.table(n)?;
+            }
             return cx.explore(Start::File { visit: FileVisit { opening, table: n, query }, read });
         }
         let workbook = read?;

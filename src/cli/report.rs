@@ -127,9 +127,10 @@ impl Save {
             );
         }
         report.title = self.title.unwrap_or(self.name);
-        (report.description, report.category) =
-            (self.description.unwrap_or_default(), self.category.unwrap_or_default());
-        (report.view, report.page) = (self.view, self.about_page);
+        report.description = self.description.unwrap_or_default();
+        report.category = self.category.unwrap_or_default();
+        report.view = self.view;
+        report.page = self.about_page;
         Ok(report)
     }
 }
@@ -143,10 +144,8 @@ impl Command {
                 let (all, errors) = reports.all();
                 errors.iter().for_each(|error| cx.console.say(format_args!("note: skipped {}", error.in_full())));
                 let rows = all.iter().map(|report| {
-                    let (scope, origin) = (
-                        if report.page { "page" } else { "site" },
-                        if reports.is_saved(&report.name) { "saved" } else { "built-in" },
-                    );
+                    let scope = if report.page { "page" } else { "site" };
+                    let origin = if reports.is_saved(&report.name) { "saved" } else { "built-in" };
                     [&report.name, &report.title, &report.category, scope, origin, &report.description]
                 });
                 output.table(Table::of_text(&["name", "title", "category", "scope", "origin", "description"], rows), cx)

@@ -28,7 +28,9 @@ impl Remote {
         let recalled = join_all(calls.iter().map(|call| self.recall::<Page>(call, job))).await;
         let lacking: Vec<&Call> =
             calls.iter().zip(&recalled).filter(|(_, page)| matches!(page, Ok(None))).map(|(call, _)| call).collect();
-        let size = lacking.len().div_ceil(lacking.len().div_ceil(B::MOST).max(1)).max(1);
+        // The batches are of about one size.
+        let batches = lacking.len().div_ceil(B::MOST).max(1);
+        let size = lacking.len().div_ceil(batches).max(1);
         let send = async |calls: &[&Call]| match self.batch(calls, batching, job).await {
             Ok(pages) => pages.into_iter().map(Ok).collect(),
             Err(error) => vec![error; calls.len()].into_iter().map(Err).collect::<Vec<_>>(),

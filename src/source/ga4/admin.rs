@@ -124,7 +124,11 @@ pub async fn list(remote: &Remote, under: &Node, level: Level, job: &Job) -> Res
             }
         }
     }
-    first_error.filter(|_| listing.notices.len() == total).map_or(Ok(listing), Err)
+    let have_all_failed = listing.notices.len() == total;
+    match first_error {
+        Some(error) if have_all_failed => Err(error),
+        _ => Ok(listing),
+    }
 }
 
 /// Every account and property. One listing holds them all.

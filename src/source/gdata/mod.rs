@@ -56,7 +56,10 @@ const DIALECT: Dialect = Dialect {
 
 fn parse(body: Vec<u8>) -> Result<Feed> {
     let feed = Feed::parse(&decode::text(body)?)?;
-    feed.refusal.as_ref().map(|refusal| Error::other(&refusal.message)).map_or(Ok(feed), Err)
+    if let Some(refusal) = &feed.refusal {
+        return Err(Error::other(&refusal.message));
+    }
+    Ok(feed)
 }
 
 /// The v2.4 source.
