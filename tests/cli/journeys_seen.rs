@@ -29,6 +29,14 @@ fn a_funnel_is_built_from_the_sites_own_events_and_pages() {
 }
 
 #[test]
+fn moving_a_step_keeps_the_optional_ones_that_are_not_drawn() {
+    let gander = Gander::demo();
+    let mut pty = explore(&gander, "");
+    pty.send("ocheckout-j\r").settled("2 purchase");
+    pty.send(">").shows("funnel purchase · add_shipping_info? · add_payment_info? · begin_checkout");
+}
+
+#[test]
 fn a_goal_with_steps_opens_its_funnel() {
     let gander = Gander::demo();
     let mut pty = explore(&gander, "");

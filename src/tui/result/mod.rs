@@ -253,7 +253,7 @@ impl ResultPane {
         }
         // A change would be made to the journey on screen, which is then not the one that has been asked for.
         if !self.outdated {
-            match self.views.respond(command, &answer, &mut self.viewport) {
+            match self.views.respond(command, &answer, &mut self.viewport, scene.session.query()) {
                 Response::Unused => {}
                 response => return response.map(Wish::Journey),
             }

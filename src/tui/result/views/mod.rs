@@ -12,7 +12,7 @@ pub use self::view::{Drawn, Stage, Viewer};
 use super::viewport::{Listed, Viewport};
 use crate::{
     engine::Answer,
-    model::journey::Journey,
+    model::{Query, journey::Journey},
     report::View,
     tui::{commands::Command, response::Response},
 };
@@ -74,9 +74,15 @@ impl Views {
     }
 
     /// See [`Viewer::respond`].
-    pub fn respond(&mut self, command: Command, answer: &Answer, viewport: &mut Viewport) -> Response<Journey> {
+    pub fn respond(
+        &mut self,
+        command: Command,
+        answer: &Answer,
+        viewport: &mut Viewport,
+        asked: &Query,
+    ) -> Response<Journey> {
         let (index, listed) = (self.index(Some(answer)), self.list(answer));
-        self.all[index].respond(command, listed, viewport)
+        self.all[index].respond(command, listed, viewport, asked)
     }
 
     /// How many lines the current view has of the answer.

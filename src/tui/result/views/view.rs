@@ -4,7 +4,7 @@ use ratatui::{Frame, layout::Rect};
 
 use crate::{
     engine::Answer,
-    model::{DateRange, journey::Journey},
+    model::{DateRange, Query, journey::Journey},
     report::View,
     tui::{
         commands::Command,
@@ -57,8 +57,14 @@ pub trait Viewer {
         None
     }
 
-    /// For a command that may change the journey that it shows.
-    fn respond(&mut self, _command: Command, _listed: Listed, _viewport: &mut Viewport) -> Response<Journey> {
+    /// For a command that may change the journey that it shows. `_asked` is the query that it answers.
+    fn respond(
+        &mut self,
+        _command: Command,
+        _listed: Listed,
+        _viewport: &mut Viewport,
+        _asked: &Query,
+    ) -> Response<Journey> {
         Response::Unused
     }
 

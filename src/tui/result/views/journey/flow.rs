@@ -9,7 +9,10 @@ use crate::{
     analysis::journey::{Branch, Drawing, FlowTree, Fold, Unfolding},
     engine::Answer,
     export::sketch,
-    model::journey::{Direction, Flow, Journey},
+    model::{
+        Query,
+        journey::{Direction, Flow, Journey},
+    },
     report::View,
     tui::{
         commands::Command,
@@ -77,7 +80,7 @@ impl Viewer for FlowView {
         ])
     }
 
-    fn respond(&mut self, command: Command, listed: Listed, viewport: &mut Viewport) -> Response<Journey> {
+    fn respond(&mut self, command: Command, listed: Listed, viewport: &mut Viewport, _: &Query) -> Response<Journey> {
         let Some(tree @ FlowTree { flow, .. }) = tree(listed.answer) else { return Response::Unused };
         if command == Command::Replace {
             return Response::Open(steps::origin(flow.direction).into());

@@ -7,7 +7,10 @@ use crate::{
     analysis::journey::{Drawing, FunnelChart},
     engine::Answer,
     export::sketch,
-    model::journey::Journey,
+    model::{
+        Query,
+        journey::{Funnel, Journey},
+    },
     report::View,
     tui::{
         commands::Command,
@@ -25,6 +28,17 @@ pub struct FunnelView;
 
 fn chart(answer: &Answer) -> Option<&FunnelChart> {
     if let Some(Drawing::Funnel(chart)) = &answer.drawing { Some(chart) } else { None }
+}
+
+/// Where each drawn step is among those that were asked for. An optional one that was not seen is not drawn.
+fn places(drawn: &Funnel, asked: &Funnel) -> Vec<usize> {
+    let mut places = Vec::new();
+    for (place, step) in asked.steps.iter().enumerate() {
+        if drawn.steps.get(places.len()).is_some_and(|next| next.filter() == step.filter()) {
+            places.push(place);
+        }
+    }
+    places
 }
 
 impl Viewer for FunnelView {
@@ -57,21 +71,29 @@ impl Viewer for FunnelView {
         ])
     }
 
-    fn respond(&mut self, command: Command, listed: Listed, viewport: &mut Viewport) -> Response<Journey> {
+    fn respond(
+        &mut self,
+        command: Command,
+        listed: Listed,
+        viewport: &mut Viewport,
+        asked: &Query,
+    ) -> Response<Journey> {
         let cursor = viewport.cursor_mut(listed);
         let pointed = chart(listed.answer).and_then(|chart| Some((chart, chart.lines().get(cursor.row)?.step?)));
         let Some((chart, step)) = pointed else { return Response::Unused };
-        let mut funnel = chart.funnel.clone();
+        let Some(mut funnel) = asked.funnel().cloned() else { return Response::Unused };
+        let places = places(&chart.funnel, &funnel);
+        let Some(&place) = places.get(step) else { return Response::Unused };
         match command {
-            Command::Open | Command::Replace => return Response::Open(steps::replacement(funnel, step).into()),
-            Command::Remove if funnel.steps.len() == 1 => return Response::Say("A funnel needs a step".into()),
-            Command::Remove => _ = funnel.steps.remove(step),
+            Command::Open | Command::Replace => return Response::Open(steps::replacement(funnel, place).into()),
+            Command::Remove if places.len() == 1 => return Response::Say("A funnel needs a step".into()),
+            Command::Remove => _ = funnel.steps.remove(place),
             Command::Decrease if step > 0 => {
-                funnel.steps.swap(step, step - 1);
+                funnel.steps.swap(place, places[step - 1]);
                 cursor.row -= 1;
             }
-            Command::Increase if step + 1 < funnel.steps.len() => {
-                funnel.steps.swap(step, step + 1);
+            Command::Increase if step + 1 < places.len() => {
+                funnel.steps.swap(place, places[step + 1]);
                 cursor.row += 1;
             }
             Command::Decrease | Command::Increase => return Response::Done,
