@@ -175,12 +175,14 @@ impl App {
             }
             Saving::Copy(report) | Saving::Imported(report) => shelves.reports.save_as(report, &name, true),
             Saving::Renamed(earlier) => shelves.rename_report(&earlier, &name, true),
-            Saving::Dashboard(dashboard) => self.save_board(Dashboard::new(&name, dashboard.reports)),
+            Saving::Dashboard(dashboard) => self.save_board(dashboard, &name),
         };
         self.tell(saved, &format!("Saved `{name}`"));
     }
 
-    fn save_board(&mut self, dashboard: Dashboard) -> Result<()> {
+    /// Under its own name it keeps its title.
+    fn save_board(&mut self, shown: Dashboard, name: &str) -> Result<()> {
+        let dashboard = if shown.name == name { shown } else { Dashboard::new(name, shown.reports) };
         self.library.dashboards.save(&dashboard, true)?;
         if let Some(board) = &mut self.board {
             board.set_dashboard(dashboard);

@@ -17,6 +17,7 @@ use super::App;
 use crate::{
     config::Config,
     model::{Clock, Query},
+    report::Dashboard,
     source::{Setup, file::Opening},
     system::{
         home::Home,
@@ -24,6 +25,7 @@ use crate::{
     },
     tui::{
         commands::{COMMANDS, Command},
+        dialog::{Consent, Errand, Saving},
         keys::Key,
         reply::Reply,
         start::{FileVisit, Start},
@@ -216,6 +218,18 @@ fn the_cursor_keeps_its_row_through_a_sort() {
     let mut explorer = Explorer::on(TRAFFIC);
     explorer.press(&["/", "weekly", "enter", "s", "s", "left", "left", "y"]);
     assert!(matches!(&explorer.app.requests[..], [Request::Copy(cell)] if cell == "news, weekly"));
+}
+
+#[test]
+fn a_dashboard_that_is_saved_again_keeps_its_title() {
+    let mut explorer = Explorer::on(TRAFFIC);
+    let mut dashboard = Dashboard::new("weekly", vec!["top-pages".into()]);
+    dashboard.title = "For Mondays".into();
+    for (name, title) in [("weekly", "For Mondays"), ("other", "other")] {
+        let what = Saving::Dashboard(dashboard.clone());
+        explorer.app.run_errand(Errand::Save { what, name: name.into(), consent: Consent::Given });
+        assert_eq!(explorer.app.library.dashboards.get(name).unwrap().title, title);
+    }
 }
 
 #[test]
