@@ -16,7 +16,7 @@ use ratatui::{
 use super::App;
 use crate::{
     config::Config,
-    model::{Clock, Query},
+    model::{Clock, Query, RangeSpec},
     report::Dashboard,
     source::{Setup, file::Opening},
     system::{
@@ -31,6 +31,7 @@ use crate::{
         start::{FileVisit, Start},
         tasks::{Message, Slot, Tasks},
         terminal::Request,
+        watch::WatchPane,
     },
 };
 
@@ -230,6 +231,17 @@ fn a_dashboard_that_is_saved_again_keeps_its_title() {
         explorer.app.run_errand(Errand::Save { what, name: name.into(), consent: Consent::Given });
         assert_eq!(explorer.app.library.dashboards.get(name).unwrap().title, title);
     }
+}
+
+#[test]
+fn watching_all_properties_keeps_the_chosen_days() {
+    let explorer = Explorer::on(TRAFFIC);
+    let scene = &explorer.app.scene;
+    let mut pane = WatchPane::new(scene.session.selection().unwrap().clone());
+    pane.range = Some(RangeSpec::TODAY);
+    pane.perform(Command::All, scene);
+    assert!(pane.selection().is_everything());
+    assert_eq!(pane.range, Some(RangeSpec::TODAY));
 }
 
 #[test]

@@ -98,7 +98,7 @@ impl WatchPane {
             },
             Command::All if self.selection.is_everything() => Response::Done,
             Command::All => {
-                *self = Self::new(Selection::everything());
+                *self = Self { range: self.range, ..Self::new(Selection::everything()) };
                 Response::Wants(Wish::Load)
             }
             Command::Notices => {
