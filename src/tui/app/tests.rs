@@ -245,6 +245,17 @@ fn watching_all_properties_keeps_the_chosen_days() {
 }
 
 #[test]
+fn a_renamed_formula_keeps_its_ordering_and_cannot_take_anothers_name() {
+    let mut explorer = Explorer::on(TRAFFIC);
+    explorer.press(&["=", "a=Views*2", "enter", "=", "b=Views*3", "enter", "right", "right", "s"]);
+    explorer.press(&["2", "right", "right", "enter", "home", "delete", "b"]);
+    assert!(explorer.screen().contains("There is a column `b` already"));
+    explorer.press(&["backspace", "c", "enter"]);
+    assert_eq!(explorer.app.scene.session.query().sort[0].field, "c");
+    assert!(!explorer.app.result.has_failed());
+}
+
+#[test]
 fn an_ambiguous_file_is_asked_about() {
     let mut explorer = Explorer::on("Date,Views\n03/04/2025,1\n");
     assert!(explorer.screen().contains("Month first"));

@@ -22,9 +22,12 @@ pub fn editor(earlier: Option<&Calc>) -> Prompt {
     let submit = move |typed: &str, scene: &Scene| {
         let Ok(calc) = typed.parse::<Calc>() else { return Choice::Nothing };
         let replaced = earlier_name.clone().unwrap_or_else(|| calc.name.clone());
-        let query = scene.session.edited(|query| match query.calc.iter_mut().find(|own| own.name == replaced) {
-            Some(own) => *own = calc,
-            None => query.calc.push(calc),
+        let query = scene.session.edited(|query| {
+            query.rename(&replaced, &calc.name);
+            match query.calc.iter_mut().find(|own| own.name == replaced) {
+                Some(own) => *own = calc,
+                None => query.calc.push(calc),
+            }
         });
         query.into()
     };
@@ -53,14 +56,17 @@ fn assist(typed: &str, editing: Option<&str>, scene: &Scene) -> Offer {
     let place = |error: SyntaxError| Fault { at: Some(name.len() + 1 + error.at), message: error.message };
     let in_formula = || check(formula, editing.unwrap_or(name.trim()), &scene.session).err().map(place);
     Offer {
-        fault: taken(name.trim(), &scene.session).or_else(in_formula),
+        fault: taken(name.trim(), editing, &scene.session).or_else(in_formula),
         ..metrics.take(MOST_COMPLETIONS).map(item).collect()
     }
 }
 
-fn taken(name: &str, session: &Session) -> Option<Fault> {
-    let Query { metrics, dimensions, .. } = session.query();
-    let is_taken = metrics.iter().chain(dimensions).any(|own| own == name);
+/// A new calculated metric replaces one of the same name, but one that is being edited cannot take another's.
+fn taken(name: &str, editing: Option<&str>, session: &Session) -> Option<Fault> {
+    let Query { metrics, dimensions, calc, .. } = session.query();
+    let is_renamed = editing.is_some_and(|earlier| earlier != name);
+    let is_anothers = is_renamed && calc.iter().any(|other| other.name == name);
+    let is_taken = is_anothers || metrics.iter().chain(dimensions).any(|own| own == name);
     is_taken.then(|| Fault { at: Some(0), message: format!("There is a column `{name}` already; choose another name") })
 }
 
