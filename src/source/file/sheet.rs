@@ -138,10 +138,14 @@ impl Sheet {
         if let Some(file) = &self.file {
             return file.clone();
         }
-        let [dimensions, metrics] = [0..self.table.dimensions.len(), self.table.dimensions.len()..self.table.columns()]
-            .map(|columns| {
-                crate::system::text::some_of(&columns.map(|n| self.table.label(n).to_owned()).collect::<Vec<_>>(), 2)
-            });
+        let listed = |columns: std::ops::Range<usize>| {
+            let own = columns.filter(|&n| self.has_own(self.table.name(n)));
+            let labels: Vec<String> = own.map(|n| self.table.label(n).to_owned()).collect();
+            crate::system::text::some_of(&labels, 2)
+        };
+        let first_metric = self.table.dimensions.len();
+        let dimensions = listed(0..first_metric);
+        let metrics = listed(first_metric..self.table.columns());
         if dimensions.is_empty() || metrics.is_empty() {
             dimensions + &metrics
         } else {

@@ -18,6 +18,12 @@ pub(super) fn first(text: &str) -> Sheet {
 const CLEAN: &str = "Day,Campaign,Clicks,Cost\n2025-03-13,Tents,1200,10.5\n2025-03-14,007,3,1234.25\n";
 
 #[test]
+fn a_title_names_only_the_files_own_columns() {
+    let minutes = "Time,Views\n2025-03-01 10:05,4\n2025-03-01 10:25,5\n2025-03-01 11:07,6\n";
+    assert_eq!(first(minutes).title(), "Views by Time");
+}
+
+#[test]
 fn a_file_reads_the_same_however_it_was_saved() {
     for saved in [
         CLEAN,
