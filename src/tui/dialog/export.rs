@@ -16,7 +16,8 @@ use crate::{
     tui::{scene::Scene, session::Session},
 };
 
-const HINT: &str = "Enter writes · Tab completes · csv tsv xlsx html svg json parquet xml md";
+/// Every format, in what an 80-column terminal leaves of the dialog's edge.
+const HINT: &str = "Tab completes · csv tsv xlsx html svg json jsonl parquet xml yaml md txt";
 /// The formats that are offered beside the suggested one.
 const OTHER_FORMATS: [(&str, &str); 3] =
     [("html", "A page to send, with the chart"), ("svg", "The chart alone"), ("xlsx", "A workbook")];
