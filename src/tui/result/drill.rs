@@ -53,9 +53,8 @@ pub fn drill(listed: Listed, row: usize, session: &Session) -> Option<Drill> {
             question.query.remove(&column.name);
         }
         picker = Some(fields::dimensions(next_dimension(&labelled, &question.query, catalog)));
-    } else if let Some((axis, grain)) = table.axis().filter(|&(_, grain)| grain > Grain::Hour) {
-        let period = DateRange::period(grain, grain.parse(table.dimensions[axis].get(row))?);
-        return zoom(period, listed.answer, session);
+    } else if table.axis().is_some_and(|(_, grain)| grain > Grain::Hour) {
+        return zoom(listed.days_of(row)?, listed.answer, session);
     } else {
         picker = Some(fields::dimensions(Some(ANY_NEXT_DIMENSION[0])));
     }

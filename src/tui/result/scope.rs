@@ -107,12 +107,8 @@ impl Pointer<'_> {
     }
 
     fn period_pointed_at(&self) -> Option<DateRange> {
-        let table = self.listed.table;
-        let of_row = || {
-            let (axis, grain) = table.axis().filter(|_| self.row < table.rows())?;
-            Some(DateRange::period(grain, grain.parse(table.dimensions[axis].get(self.row))?))
-        };
-        self.days.or_else(of_row)?.intersect(self.listed.answer.range?)
+        let days = self.days.or_else(|| self.listed.days_of(self.row))?;
+        days.intersect(self.listed.answer.range?)
     }
 
     /// Those of the row's series or of the total, if the view has any.

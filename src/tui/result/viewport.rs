@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use crate::{
     analysis::{Trends, journey::Drawing, plot::Focus},
     engine::Answer,
-    model::{Dimension, Facet, Table},
+    model::{DateRange, Dimension, Facet, Table},
     system::text,
 };
 
@@ -51,6 +51,13 @@ impl<'a> Listed<'a> {
 
     pub fn heading(&self, column: usize) -> &'a str {
         self.table.names().nth(column).unwrap_or_default()
+    }
+
+    /// The days of a row's period, if there is such a row and it has one.
+    pub fn days_of(&self, row: usize) -> Option<DateRange> {
+        let (axis, grain) = self.table.axis().filter(|_| row < self.table.rows())?;
+        let start = grain.parse(self.table.dimensions[axis].get(row))?;
+        Some(DateRange::period(grain, start))
     }
 }
 

@@ -11,7 +11,7 @@ use super::{Content, Grid, Slot, gap};
 use crate::{
     analysis::{Mark, Point, Trends, plot::period_label},
     export::sparkline::{self, Height},
-    model::{DateRange, Notice, PartialPeriod, Unit},
+    model::{Notice, PartialPeriod, Unit},
     system::text::{self, Align},
     tui::{
         result::viewport::Cursor,
@@ -57,9 +57,7 @@ impl Grid<'_> {
 
     fn mark(&self, row: usize) -> char {
         let table = self.listed.table;
-        let period = table
-            .axis()
-            .and_then(|(axis, grain)| Some(DateRange::period(grain, grain.parse(table.dimensions[axis].get(row))?)));
+        let period = self.listed.days_of(row);
         let is_provisional =
             |notice: &Notice| matches!((notice, period), (Notice::Provisional(from), Some(days)) if days.end >= *from);
         if table.is_partial(row) {
