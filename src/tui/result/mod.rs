@@ -218,7 +218,7 @@ impl ResultPane {
     /// Goes to a row that was found by `sought`, which is what the next search looks for.
     pub fn go_to_found(&mut self, sought: String, row: usize) {
         self.sought = sought;
-        self.move_cursor(|_| row);
+        self.move_cursor(row);
     }
 
     /// Takes a click. Gives the command that it stands for, if it does more than move the cursor.
@@ -237,7 +237,7 @@ impl ResultPane {
         let column = self.drawn.columns.at(at).unwrap_or(cursor.column);
         let is_there = cursor.row == row && cursor.column == column;
         cursor.column = column;
-        self.move_cursor(|_| row);
+        self.move_cursor(row);
         is_there.then_some(Command::Open)
     }
 
@@ -262,7 +262,7 @@ impl ResultPane {
         let Cursor { row, column, .. } = self.viewport.cursor(listed);
         let has_rows = listed.table.rows() > 0;
         if let Some(row) = command.moves(row, self.views.length(&answer), self.drawn.rows.height.into()) {
-            self.move_cursor(|_| row);
+            self.move_cursor(row);
             return Response::Done;
         }
         let is_of_one_journey = answer.drawing.is_some();
@@ -295,7 +295,7 @@ impl ResultPane {
             Command::Find => Response::Open(find::prompt(answer.clone(), listed.lines(), row, scene).into()),
             Command::FindNext => {
                 let found = find::next(listed.table, &self.sought, row + 1);
-                self.move_cursor(|_| found.unwrap_or(row));
+                self.move_cursor(found.unwrap_or(row));
                 Response::Done
             }
             Command::Detail if has_rows => Response::Open(row_page(listed.table, row).into()),
@@ -329,12 +329,12 @@ impl ResultPane {
         self.shown.as_ref().map(|shown| &*shown.answer)
     }
 
-    /// Puts the cursor on the row that `to` gives for it, or on the last.
-    fn move_cursor(&mut self, to: impl FnOnce(Cursor) -> usize) {
+    /// Puts the cursor on `row`, or on the last.
+    fn move_cursor(&mut self, row: usize) {
         let Some(shown) = &self.shown else { return };
         let listed = self.views.list(&shown.answer);
         let cursor = self.viewport.cursor_mut(listed);
-        cursor.row = to(*cursor).min(self.views.length(&shown.answer).saturating_sub(1));
+        cursor.row = row.min(self.views.length(&shown.answer).saturating_sub(1));
     }
 }
 
