@@ -10,6 +10,7 @@ use ratatui::{
 
 use super::pop_up::{EDGES, PAGE, PopUp};
 use crate::{
+    model::Notice,
     system::text::{self, Align},
     tui::{
         commands::Command,
@@ -64,6 +65,11 @@ impl Pager {
 
     pub fn verbatim(title: impl Into<String>, code: &str) -> Self {
         Self { is_verbatim: true, ..Self::new(title, code.lines().map(|line| Entry::new("", line))) }
+    }
+
+    pub fn notices<'a>(notices: impl IntoIterator<Item = &'a Notice>, scene: &Scene) -> Self {
+        let entry = |notice: &Notice| Entry::new("•", scene.reword(&notice.to_string()));
+        Self::new("Notices", notices.into_iter().map(entry))
     }
 
     /// For entries that are short enough to stand in several columns.

@@ -267,7 +267,7 @@ impl ResultPane {
         }
         let is_of_one_journey = answer.drawing.is_some();
         match command {
-            Command::Notices => Response::Open(notices_page(&answer.table, scene).into()),
+            Command::Notices => Response::Open(Pager::notices(&answer.table.notices, scene).into()),
             Command::Sort | Command::Find | Command::Detail | Command::CopyCell if listed.lines() == Lines::Journey => {
                 Response::Say(format!("That is for the table, which {} shows", scene.key(Command::NextView)))
             }
@@ -348,10 +348,6 @@ fn sort_key(listed: Listed, column: usize, asked: &Query) -> Sort {
             None => listed.table.metric_at(column).is_some(),
         };
     Sort { field, descending }
-}
-
-fn notices_page(table: &Table, scene: &Scene) -> Pager {
-    Pager::new("Notices", table.notices.iter().map(|notice| Entry::new("•", scene.reword(&notice.to_string()))))
 }
 
 /// Every cell of a row, with all its digits.

@@ -7,12 +7,7 @@ use std::sync::Arc;
 use ratatui::layout::{Position, Rect};
 
 use super::{
-    commands::Command,
-    dialog::{Entry, Pager},
-    paint::line_at,
-    query_bar::Caption,
-    response::Response,
-    scene::Scene,
+    commands::Command, dialog::Pager, paint::line_at, query_bar::Caption, response::Response, scene::Scene,
     status::Hint,
 };
 use crate::{
@@ -103,8 +98,7 @@ impl WatchPane {
             }
             Command::Notices => {
                 let notices = self.watch().into_iter().flat_map(|watch| &watch.notices);
-                let entries = notices.map(|notice| Entry::new("•", scene.reword(&notice.to_string())));
-                Response::Open(Pager::new("Notices", entries).into())
+                Response::Open(Pager::notices(notices, scene).into())
             }
             Command::Back | Command::Cancel | Command::Watch => Response::Wants(Wish::Close),
             _ => Response::Unused,
