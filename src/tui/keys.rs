@@ -50,7 +50,7 @@ impl Key {
                 return Some(Self { modifiers, ..Self::parse(rest).filter(|key| key.modifiers.is_empty())? });
             }
         }
-        let named = KEY_NAMES.iter().find(|known| known.0.eq_ignore_ascii_case(name)).map(|known| known.2);
+        let named = KEY_NAMES.iter().find_map(|&(own, _, code)| own.eq_ignore_ascii_case(name).then_some(code));
         let function = || name.strip_prefix(['f', 'F'])?.parse().ok().filter(|n| (1..=24).contains(n)).map(KeyCode::F);
         Some(Self {
             code: named.or_else(function).or_else(|| name.parse().ok().map(KeyCode::Char))?,
@@ -61,15 +61,15 @@ impl Key {
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let prefix = [(KeyModifiers::CONTROL, "Ctrl-"), (KeyModifiers::ALT, "Alt-")]
-            .into_iter()
-            .find(|known| known.0 == self.modifiers);
-        f.write_str(prefix.map_or("", |known| known.1))?;
-        KEY_NAMES
-            .iter()
-            .find(|known| known.2 == self.code)
-            .map_or_else(|| self.code.to_string(), |known| known.1.to_owned())
-            .fmt(f)
+        let prefix = match self.modifiers {
+            KeyModifiers::CONTROL => "Ctrl-",
+            KeyModifiers::ALT => "Alt-",
+            _ => "",
+        };
+        match KEY_NAMES.iter().find(|&&(_, _, code)| code == self.code) {
+            Some((_, shown, _)) => write!(f, "{prefix}{shown}"),
+            None => write!(f, "{prefix}{}", self.code),
+        }
     }
 }
 
@@ -116,11 +116,11 @@ impl Keymap {
     }
 
     pub fn command(&self, key: Key) -> Option<Command> {
-        self.0.iter().find(|bound| bound.0 == key).map(|bound| bound.1)
+        self.0.iter().find_map(|&(own, command)| (own == key).then_some(command))
     }
 
     pub fn keys(&self, command: Command) -> impl Iterator<Item = String> {
-        self.0.iter().filter(move |bound| bound.1 == command).map(|bound| bound.0.to_string())
+        self.0.iter().filter(move |&&(_, own)| own == command).map(|(key, _)| key.to_string())
     }
 
     /// The key to name in a hint.

@@ -83,12 +83,15 @@ fn promote<T>(list: &mut Vec<T>, item: T, is_same: impl Fn(&T, &T) -> bool, most
 impl Memory {
     /// A damaged file is no reason not to start, and is replaced.
     pub fn load(home: &Home, most: usize) -> Self {
-        let text =
-            Some(path(home)).filter(|_| most > 0).and_then(|path| disk::read_text(&path).ok()).unwrap_or_default();
-        let is_newer = text.parse::<toml::Table>().ok().and_then(|table| table.get("version")?.as_integer())
-            > Some(VERSION.into());
-        let memory = disk::parse_toml(&text, &path(home), VERSION).unwrap_or_default();
-        Self { version: VERSION, path: (most > 0 && !is_newer).then(|| path(home)), most, ..memory }
+        if most == 0 {
+            return Self { version: VERSION, ..Self::default() };
+        }
+        let path = path(home);
+        let text = disk::read_text(&path).unwrap_or_default();
+        let version = text.parse::<toml::Table>().ok().and_then(|table| table.get("version")?.as_integer());
+        let is_newer = version.is_some_and(|version| version > i64::from(VERSION));
+        let memory: Self = disk::parse_toml(&text, &path, VERSION).unwrap_or_default();
+        Self { version: VERSION, path: (!is_newer).then_some(path), most, ..memory }
     }
 
     /// Notes a visit, and saves at once: no way out of the explorer can then lose it.
