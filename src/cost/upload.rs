@@ -196,14 +196,14 @@ impl Upload {
             let (field, heading) =
                 pair.split_once('=').ok_or_else(|| Error::input(format!("`{pair}` is not FIELD=COLUMN")))?;
             let is_field = |(name, others): &(&str, &str)| {
-                others.split(' ').chain([*name]).any(|known| same_name(known, &words::split(field).concat()))
+                others.split_whitespace().chain([*name]).any(|known| same_name(known, &words::split(field).concat()))
             };
             let field = COLUMNS.iter().position(is_field).ok_or_else(|| {
                 Error::input(format!("cost has no field `{field}`"))
                     .advise(format!("It has {}.", names().collect::<Vec<_>>().join(", ")))
             })?;
             is_cost_settled |= field == FIGURES[0];
-            places[field] = grid.header.iter().position(|own| same_name(own, heading));
+            places[field] = grid.header.iter().position(|own| !heading.is_empty() && same_name(own, heading));
             if places[field].is_none() && !heading.is_empty() {
                 let headings = grid.header.iter().map(String::as_str);
                 return Err(Error::input(format!("there is no column `{heading}`")).advise(text::suggest(
@@ -500,5 +500,21 @@ impl Rows<'_> {
         let number = exact.or(is_money.then(|| (value * 1e6).round() as u128)).ok_or_else(unfit)?;
         let most = if is_money { u128::from(u64::MAX) * 1_000_000 } else { u32::MAX.into() };
         (number <= most).then_some(number).ok_or_else(unfit)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn mapped(pair: &str) -> Result<Upload> {
+        let report = ",Source,Medium,Day,Cost,Clicks\n0,bing,cpc,2025-03-01,5,1\n1,bing,cpc,2025-03-02,5,1\n";
+        Upload::leniently(report.into(), &Mapping { map: vec![pair.to_owned()], ..Mapping::default() })
+    }
+
+    #[test]
+    fn an_empty_side_of_a_mapping_names_nothing() {
+        assert_eq!(mapped("adCost=").unwrap().header, "ga:source,ga:medium,ga:adClicks");
+        assert!(mapped("=Clicks").unwrap_err().cause.contains("cost has no field"));
     }
 }
