@@ -49,6 +49,15 @@ pub struct Dated {
     pub is_month: bool,
 }
 
+/// Whether a time of day is after noon, if it says so as `2:30 PM` and `2:30 a.m. UTC` do.
+pub(super) fn is_afternoon(clock: &str) -> Option<bool> {
+    let mut words = clock.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
+    let first = words.next()?;
+    let is_dotted = words.next().is_some_and(|second| second.eq_ignore_ascii_case("m"));
+    let says = |half: &str| first.eq_ignore_ascii_case(if is_dotted { &half[..1] } else { half });
+    (says("am") || says("pm")).then_some(says("pm"))
+}
+
 /// Splits off `14:30`, `2:30 PM` or Microsoft's `|14`.
 fn split_time(cell: &str) -> Option<(&str, NaiveTime)> {
     if let Some((date, hour)) = cell.split_once('|') {
@@ -56,13 +65,13 @@ fn split_time(cell: &str) -> Option<(&str, NaiveTime)> {
     }
     let Some(colon) = cell.find(':') else { return Some((cell, NaiveTime::MIN)) };
     let date = cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
-    let clock = cell[date.len()..].to_lowercase();
+    let clock = &cell[date.len()..];
     let mut numbers =
         clock.split(':').map(|part| part.split(|c: char| !c.is_ascii_digit()).next()?.parse::<u32>().ok());
     let (hour, minute, second) = (numbers.next()??, numbers.next()??, numbers.next().flatten().unwrap_or(0));
-    let hour = match (clock.ends_with("am"), clock.ends_with("pm")) {
-        (false, false) => hour,
-        (_, afternoon) => hour % 12 + 12 * u32::from(afternoon),
+    let hour = match is_afternoon(clock) {
+        None => hour,
+        Some(afternoon) => hour % 12 + 12 * u32::from(afternoon),
     };
     Some((date, NaiveTime::from_hms_opt(hour, minute, second)?))
 }
@@ -243,6 +252,14 @@ mod tests {
             assert_eq!(dated.day_first.or(dated.month_first).unwrap().to_string(), "2025-03-19 00:00:00", "{cell}");
         }
         assert_eq!(["1.2.10", "Marketing 2025", "/2025/03/19", "8 Eyl - 14 Eyl", "12"].map(Dated::read), [None; 5]);
+    }
+
+    #[test]
+    fn the_half_of_the_day_is_told_from_a_zone() {
+        for clock in ["2:30 PM", "2:30pm", "02:30 p.m.", "2:30:00 p. m.", "2:30 PM UTC", "14:30 Europe/Amsterdam"] {
+            let at = Dated::read(&format!("2025-03-19 {clock}")).and_then(|dated| dated.day_first);
+            assert_eq!(at.unwrap().to_string(), "2025-03-19 14:30:00", "{clock}");
+        }
     }
 
     #[test]

@@ -66,5 +66,5 @@ pub(super) fn within_its_hour(cell: &str) -> Option<String> {
         return Some((at.and_utc().timestamp() / HOUR * HOUR + HOUR / 2).to_string());
     }
     let is_iso = matches!(cell.as_bytes(), [_, _, _, _, b'-', _, _, b'-', _, _, _, _, _, b':', ..]);
-    (is_iso && !cell.ends_with(['m', 'M'])).then(|| [&cell[..13], ":30"].concat())
+    (is_iso && dates::is_afternoon(&cell[13..]).is_none()).then(|| [&cell[..13], ":30"].concat())
 }
