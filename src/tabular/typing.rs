@@ -156,8 +156,11 @@ fn is_unnamed(heading: &str) -> bool {
 pub fn column_names(grid: &Grid) -> Vec<String> {
     let mut seen = HashSet::new();
     let name = |(heading, number): (&String, usize)| {
-        let name = if is_unnamed(heading) { format!("column {number}") } else { heading.clone() };
-        if seen.insert(name.clone()) { name } else { format!("{name} {number}") }
+        let mut name = if is_unnamed(heading) { format!("column {number}") } else { heading.clone() };
+        while !seen.insert(name.clone()) {
+            name = format!("{name} {number}");
+        }
+        name
     };
     grid.header.iter().zip(1..).map(name).collect()
 }

@@ -117,3 +117,9 @@ fn lookalikes_are_one_label_and_lone_text_stays_as_written() {
     let padded = first(r#"[{"Town": " Ely ", "Views": 1}, {"Town": "Ely", "Views": 2}]"#).table;
     assert_eq!(csv(&padded), "Town,Views\nEly,1\nEly,2\n");
 }
+
+#[test]
+fn a_repeated_heading_takes_no_other_columns_name() {
+    let table = first("Town,Views,Views 4,Views\nEly,1,2,3\n").table;
+    assert_eq!(csv(&table), "Town,Views,Views 4,Views 4 4\nEly,1,2,3\n");
+}
