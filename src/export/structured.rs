@@ -16,13 +16,14 @@ fn quoted(text: &str) -> String {
 }
 
 /// Writes each row as its cells, each after the column's own `lead`, and then `end(row)`.
-fn rows(cells: &mut Spelled, leads: &[String], end: impl Fn(usize) -> &'static str, out: &mut dyn Write) -> Result<()> {
+fn rows(cells: &Spelled, leads: &[String], end: impl Fn(usize) -> &'static str, out: &mut dyn Write) -> Result<()> {
     let order = cells.table.export_order();
     let mut line = String::new();
     for row in 0..cells.table.rows() {
         line.clear();
         for (&column, lead) in order.iter().zip(leads) {
-            line.extend([lead, cells.get(row, column)]);
+            line.push_str(lead);
+            cells.push(row, column, &mut line);
         }
         line.push_str(end(row));
         out.write_all(line.as_bytes())?;
@@ -46,7 +47,7 @@ fn key(name: &str) -> String {
 pub fn json(table: &Table, out: &mut dyn Write) -> Result<()> {
     out.write_all(if table.rows() == 0 { b"[" } else { b"[\n" })?;
     let end = |row| if row + 1 == table.rows() { "}\n" } else { "},\n" };
-    rows(&mut Spelled::new(table, "null", quoted), &leads(table, "  {", ", ", key), end, out)?;
+    rows(&Spelled::new(table, "null", quoted), &leads(table, "  {", ", ", key), end, out)?;
     Ok(out.write_all(b"]\n")?)
 }
 
@@ -57,7 +58,7 @@ pub fn notices<'a>(notices: impl Iterator<Item = &'a Notice>, out: &mut dyn Writ
 }
 
 pub fn json_lines(table: &Table, out: &mut dyn Write) -> Result<()> {
-    rows(&mut Spelled::new(table, "null", quoted), &leads(table, "{", ", ", key), |_| "}\n", out)
+    rows(&Spelled::new(table, "null", quoted), &leads(table, "{", ", ", key), |_| "}\n", out)
 }
 
 /// Keys are quoted too, since a pivot can head a column `no` or `007`.
@@ -65,7 +66,7 @@ pub fn yaml(table: &Table, out: &mut dyn Write) -> Result<()> {
     if table.rows() == 0 {
         out.write_all(b"[]\n")?;
     }
-    rows(&mut Spelled::new(table, "null", quoted), &leads(table, "- ", "\n  ", key), |_| "\n", out)
+    rows(&Spelled::new(table, "null", quoted), &leads(table, "- ", "\n  ", key), |_| "\n", out)
 }
 
 /// Column names go in attributes, since few of them are valid element names.
@@ -76,7 +77,7 @@ pub fn xml(table: &Table, out: &mut dyn Write) -> Result<()> {
     };
     out.write_all(b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<rows>\n")?;
     let leads = leads(table, "  <row>", "</cell>", |name| format!("<cell name=\"{}\">", escape(name)));
-    rows(&mut Spelled::new(table, "", escape), &leads, |_| "</cell></row>\n", out)?;
+    rows(&Spelled::new(table, "", escape), &leads, |_| "</cell></row>\n", out)?;
     Ok(out.write_all(b"</rows>\n")?)
 }
 
@@ -88,5 +89,5 @@ pub fn markdown(table: &Table, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "| {} |", names(table).map(escape).collect::<Vec<_>>().join(" | "))?;
     let rule = |column| if table.metric_at(column).is_some() { " ---: |" } else { " --- |" };
     writeln!(out, "|{}", table.export_order().into_iter().map(rule).collect::<String>())?;
-    rows(&mut Spelled::new(table, "", escape), &leads(table, "| ", " | ", |_| String::new()), |_| " |\n", out)
+    rows(&Spelled::new(table, "", escape), &leads(table, "| ", " | ", |_| String::new()), |_| " |\n", out)
 }
