@@ -1,8 +1,13 @@
 //! What gander says of a table in the metadata of a Parquet file.
 
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Rollup, Unit};
+use crate::{
+    error::{Error, Result},
+    model::{Rollup, Unit},
+};
 
 /// The JSON under [`Self::KEY`] in a file's metadata.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -19,6 +24,22 @@ pub struct Description {
 impl Description {
     pub const KEY: &str = "gander";
     pub const VERSION: u32 = 1;
+
+    /// The version is read first, since a later one may have another shape.
+    pub(super) fn parse(json: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u32,
+        }
+        let damaged = |error: serde_json::Error| {
+            Error::input(format!("its metadata is damaged: {error}")).advise("Export it again.")
+        };
+        let Versioned { version } = serde_json::from_str(json).map_err(damaged)?;
+        if version > Self::VERSION {
+            return Err(Error::too_new(Path::new("its metadata"), version, Self::VERSION));
+        }
+        serde_json::from_str(json).map_err(damaged)
+    }
 }
 
 /// A notice.
@@ -34,4 +55,15 @@ pub struct Measured {
     pub name: String,
     pub unit: Unit,
     pub rollup: Rollup,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_later_version_is_refused_whatever_its_shape() {
+        let error = Description::parse(r#"{"version": 99, "metrics": 0}"#).unwrap_err();
+        assert!(error.cause.contains("format version 99"), "{error}");
+    }
 }

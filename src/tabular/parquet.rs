@@ -9,7 +9,6 @@ use parquet::{
     record::Field,
     schema::types::ColumnDescriptor,
 };
-use serde::Deserialize;
 
 use super::{
     about::About,
@@ -69,15 +68,7 @@ pub fn grid(bytes: Vec<u8>, job: &Job) -> Result<Grid> {
 }
 
 fn about(json: &str) -> Result<About> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        version: u32,
-    }
-    let damaged = |error| Error::input(format!("its metadata is damaged: {error}")).advise("Export it again.");
-    if serde_json::from_str::<Versioned>(json).map_err(damaged)?.version > Description::VERSION {
-        return Err(Error::input("it was written by a newer gander").advise("Upgrade gander."));
-    }
-    let description: Description = serde_json::from_str(json).map_err(damaged)?;
+    let description = Description::parse(json)?;
     let mut about = About::default();
     description.about.iter().for_each(|(label, text)| about.read(label, text));
     description.notices.iter().for_each(|notice| about.read("Notice", &notice.text));
