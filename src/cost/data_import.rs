@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::{
     ledger::{Ledger, find},
+    schema::Figures,
     spend::{Stored, tags, uploads},
-    upload::{Figures, decimal},
+    upload::decimal,
 };
 use crate::{error::Result, model::Table};
 

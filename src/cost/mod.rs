@@ -5,14 +5,18 @@
 mod campaigns;
 mod data_import;
 mod fields;
+mod file;
 mod ledger;
+mod schema;
 mod spend;
 mod upload;
 
 pub use self::{
     campaigns::Campaigns,
     fields::{COST, Keys, PAID_REVENUE, extend, in_formula},
+    file::Mapping,
     ledger::{Ledger, Operation},
+    schema::{Figures, Tags},
     spend::finish,
-    upload::{Figures, Mapping, Tags, Upload},
+    upload::Upload,
 };

@@ -10,7 +10,7 @@ use super::{
     campaigns::NOT_SET,
     fields::{COST, Keys, ledger_fields, twin_id},
     ledger::{Ledger, unpack},
-    upload::Figures,
+    schema::Figures,
 };
 use crate::{
     error::{Error, Result},
