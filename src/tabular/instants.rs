@@ -1,5 +1,7 @@
 //! Times of day that are finer than any period. They stay text, and their hours place the rows in time.
 
+use std::collections::HashMap;
+
 use chrono::NaiveDateTime;
 
 use super::{
@@ -7,7 +9,31 @@ use super::{
     periods,
     words::{self, Class},
 };
-use crate::model::{DateRange, Dimension, Grain, Notice, Table, TimeField};
+use crate::model::{DateRange, Dimension, Grain, Labels, Notice, Table, TimeField};
+
+/// Reads the moments of one table's columns, and those of each column only once.
+pub(super) struct Moments {
+    order: DateOrder,
+    /// By heading, for each label.
+    kept: HashMap<String, Vec<Option<NaiveDateTime>>>,
+}
+
+impl Moments {
+    pub(super) fn new(order: DateOrder) -> Self {
+        Self { order, kept: HashMap::new() }
+    }
+
+    /// Whether a column holds moments. If so they are kept, and its labels must stay as they are.
+    pub(super) fn are_in(&mut self, name: &str, labels: &Labels) -> bool {
+        let Some(moments) = self.take(name, labels) else { return false };
+        self.kept.insert(name.to_owned(), moments);
+        true
+    }
+
+    fn take(&mut self, name: &str, labels: &Labels) -> Option<Vec<Option<NaiveDateTime>>> {
+        self.kept.remove(name).or_else(|| periods::moments(name, labels, self.order))
+    }
+}
 
 /// A table's column of minutes, seconds or epoch times.
 #[derive(Clone, Debug)]
@@ -20,11 +46,11 @@ pub struct Instants {
 
 impl Instants {
     /// Finds the column, and adds its hours to a table that has no axis.
-    pub(super) fn find(table: &mut Table, order: DateOrder) -> Option<Self> {
+    pub(super) fn find(table: &mut Table, mut known: Moments) -> Option<Self> {
         let mut texts: Vec<&Dimension> = table.dimensions.iter().filter(|column| column.grain().is_none()).collect();
         texts.sort_by_key(|column| !matches!(words::classify(&column.name), Class::Time(_)));
         let read = |column: &&Dimension| {
-            let moments = periods::moments(&column.name, &column.labels, order)?;
+            let moments = known.take(&column.name, &column.labels)?;
             agrees_with_axis(table, column, &moments).then(|| ((*column).clone(), moments))
         };
         let (mut column, moments) = texts.iter().find_map(read)?;

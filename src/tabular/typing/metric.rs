@@ -6,8 +6,8 @@ use crate::{
     model::{Labels, MISSING, Metric, Role, Rollup, Unit},
     tabular::{
         grid::Grid,
+        instants::Moments,
         numbers::{self, Affix, Numeral},
-        periods,
         words::{self, Class},
     },
 };
@@ -19,7 +19,7 @@ pub struct Measure {
 }
 
 /// `None` if the column is a dimension.
-pub fn read(grid: &Grid, index: usize, rules: Rules) -> Result<Option<Measure>> {
+pub fn read(grid: &Grid, index: usize, rules: Rules, moments: &mut Moments) -> Result<Option<Measure>> {
     let name = grid.header[index].as_str();
     let column = Column {
         grid,
@@ -31,7 +31,7 @@ pub fn read(grid: &Grid, index: usize, rules: Rules) -> Result<Option<Measure>> 
         is_forced: rules.reading.makes_metric(name),
         rules,
     };
-    if !column.is_forced && column.is_dimension() {
+    if !column.is_forced && column.is_dimension(moments) {
         return Ok(None);
     }
     let Some(cells) = column.cells()? else { return Ok(None) };
@@ -70,7 +70,7 @@ struct Cells<'a> {
 
 impl<'a> Column<'a> {
     /// Whether it is one even if all its cells are digits.
-    fn is_dimension(&self) -> bool {
+    fn is_dimension(&self, moments: &mut Moments) -> bool {
         if self.rules.reading.makes_dimension(self.name) {
             return true;
         }
@@ -82,10 +82,7 @@ impl<'a> Column<'a> {
         let is_moment =
             matches!(self.class, Class::Time(_)) && (!lower.contains("time") || lower.contains("timestamp"));
         let is_text = self.class == Class::Unknown && self.grid.typed_as_text.contains(&self.index);
-        self.class == Class::Label
-            || is_moment
-            || is_text
-            || periods::moments(self.name, self.labels, self.rules.conventions.order).is_some()
+        self.class == Class::Label || is_moment || is_text || moments.are_in(self.name, self.labels)
     }
 
     /// Whether its heading promises numbers.

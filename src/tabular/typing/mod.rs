@@ -14,7 +14,7 @@ pub use self::{
 };
 use super::{
     grid::Grid,
-    instants::Instants,
+    instants::{Instants, Moments},
     numbers, periods,
     words::{self, Class},
 };
@@ -39,14 +39,15 @@ pub struct Typed {
 pub fn table(mut grid: Grid, rules: Rules) -> Result<Typed> {
     let Rules { conventions, reading, .. } = rules;
     header::check(&grid, conventions.mark)?;
-    let mut table = take_columns(&mut grid, rules)?;
+    let mut moments = Moments::new(conventions.order);
+    let mut table = take_columns(&mut grid, rules, &mut moments)?;
     table.currency = grid.about.currency.take().or(table.currency);
     if table.currency.is_none() {
         table.currency = stated_currency(&table).map(str::to_owned);
     }
     time::demote_unrelated(&mut table, grid.range);
     caveats::note_longer_periods(&mut table, grid.range);
-    let instants = Instants::find(&mut table, conventions.order);
+    let instants = Instants::find(&mut table, moments);
     keep_currencies_apart(&mut table, reading);
     note_absent_rows(&mut table, &grid, grid.rows());
     let guessed = caveats::guessed_sums(&table, &grid, reading);
@@ -55,7 +56,7 @@ pub fn table(mut grid: Grid, rules: Rules) -> Result<Typed> {
 }
 
 /// Moves each column out of `grid` as periods, a metric or text. Settings come after the other metrics.
-fn take_columns(grid: &mut Grid, rules: Rules) -> Result<Table> {
+fn take_columns(grid: &mut Grid, rules: Rules, moments: &mut Moments) -> Result<Table> {
     let mut table = Table::new(Vec::new(), Vec::new(), grid.rows());
     let mut settings = Vec::new();
     let columns = Vec::from_iter((0..grid.header.len()).filter(|&column| !header::is_idle(grid, column)));
@@ -66,7 +67,7 @@ fn take_columns(grid: &mut Grid, rules: Rules) -> Result<Table> {
         let periods = if is_metric { None } else { periods::read(grid, column, rules.conventions.order)? };
         if let Some(periods) = periods {
             table.dimensions.push(time::of_periods(grid.take_text(column), periods));
-        } else if let Some(Measure { metric, currency }) = metric::read(grid, column, rules)? {
+        } else if let Some(Measure { metric, currency }) = metric::read(grid, column, rules, moments)? {
             grid.columns[column] = Default::default();
             table.currency = table.currency.or(currency.map(str::to_owned));
             if words::classify(&metric.name) == Class::Setting {
