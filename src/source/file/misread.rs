@@ -123,3 +123,10 @@ fn a_repeated_heading_takes_no_other_columns_name() {
     let table = first("Town,Views,Views 4,Views\nEly,1,2,3\n").table;
     assert_eq!(csv(&table), "Town,Views,Views 4,Views 4 4\nEly,1,2,3\n");
 }
+
+#[test]
+fn one_columns_currency_is_not_put_on_anothers_money() {
+    let currency = |row: &str| first(&format!("Shop,Cost,Revenue\n{row}\n")).table.currency;
+    assert_eq!(currency("a,€5.00,€3.00").as_deref(), Some("EUR"));
+    assert_eq!(currency("a,€5.00,£3.00"), None);
+}

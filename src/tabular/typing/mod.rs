@@ -6,6 +6,8 @@ mod metric;
 mod rules;
 mod time;
 
+use std::collections::BTreeSet;
+
 use self::metric::Measure;
 pub use self::{
     caveats::{keep_currencies_apart, note_absent_rows},
@@ -42,9 +44,6 @@ pub fn table(mut grid: Grid, rules: Rules) -> Result<Typed> {
     let mut moments = Moments::new(conventions.order);
     let mut table = take_columns(&mut grid, rules, &mut moments)?;
     table.currency = grid.about.currency.take().or(table.currency);
-    if table.currency.is_none() {
-        table.currency = stated_currency(&table).map(str::to_owned);
-    }
     time::demote_unrelated(&mut table, grid.range);
     caveats::note_longer_periods(&mut table, grid.range);
     let instants = Instants::find(&mut table, moments);
@@ -59,6 +58,7 @@ pub fn table(mut grid: Grid, rules: Rules) -> Result<Typed> {
 fn take_columns(grid: &mut Grid, rules: Rules, moments: &mut Moments) -> Result<Table> {
     let mut table = Table::new(Vec::new(), Vec::new(), grid.rows());
     let mut settings = Vec::new();
+    let mut currencies = BTreeSet::<&str>::new();
     let columns = Vec::from_iter((0..grid.header.len()).filter(|&column| !header::is_idle(grid, column)));
     grid.header = column_names(grid);
     for column in columns {
@@ -69,7 +69,7 @@ fn take_columns(grid: &mut Grid, rules: Rules, moments: &mut Moments) -> Result<
             table.dimensions.push(time::of_periods(grid.take_text(column), periods));
         } else if let Some(Measure { metric, currency }) = metric::read(grid, column, rules, moments)? {
             grid.columns[column] = Default::default();
-            table.currency = table.currency.or(currency.map(str::to_owned));
+            currencies.extend(currency);
             if words::classify(&metric.name) == Class::Setting {
                 settings.push(metric)
             } else {
@@ -80,6 +80,12 @@ fn take_columns(grid: &mut Grid, rules: Rules, moments: &mut Moments) -> Result<
         }
     }
     table.metrics.extend(settings);
+    // A table has one currency for all its money, so where the columns differ it has none.
+    table.currency = match currencies.len() {
+        0 => stated_currency(&table).map(str::to_owned),
+        1 => currencies.pop_first().map(str::to_owned),
+        _ => None,
+    };
     Ok(table)
 }
 
