@@ -1,6 +1,6 @@
 //! Answering one query from a large file without holding it.
 
-use super::sheet::{self, Sheet};
+use super::sheet::{Sheet, completion};
 use crate::{
     error::{Error, Result},
     model::{Catalog, Query},
@@ -25,8 +25,8 @@ pub fn sheet(input: &Input, reading: &Reading, vocabulary: Vocabulary, query: &Q
 }
 
 fn wanted(mut query: Query, catalog: &Catalog) -> Result<Wanted> {
-    sheet::complete(&mut query, catalog);
-    if !sheet::regroups(&query, catalog) {
+    completion::complete(&mut query, catalog);
+    if !completion::regroups(&query, catalog) {
         return Err(Error::input("every row is asked for").advise("Group it by fewer columns, with -d and -m."));
     }
     for (names, are_metrics) in [(&query.metrics, true), (&query.dimensions, false)] {

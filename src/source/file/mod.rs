@@ -18,7 +18,7 @@ use std::{
 
 use async_trait::async_trait;
 
-use self::sheet::Sheet;
+use self::sheet::{Sheet, completion};
 use super::{Abilities, Hierarchy, Listing, Source, Timeline, below, ga4, gdata, no_segments};
 use crate::{
     error::{Error, Result},
@@ -158,7 +158,7 @@ impl Source for Workbook {
     }
 
     fn complete(&self, query: &mut Query, catalog: &Catalog) -> Option<Notice> {
-        sheet::complete(query, catalog)
+        completion::complete(query, catalog)
     }
 
     fn check(&self, _: &Target, request: &Request) -> Result<()> {
