@@ -66,8 +66,9 @@ fn split_time(cell: &str) -> Option<(&str, NaiveTime)> {
     let Some(colon) = cell.find(':') else { return Some((cell, NaiveTime::MIN)) };
     let date = cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
     let clock = &cell[date.len()..];
+    let without_offset = clock.split(['+', '-']).next()?;
     let mut numbers =
-        clock.split(':').map(|part| part.split(|c: char| !c.is_ascii_digit()).next()?.parse::<u32>().ok());
+        without_offset.split(':').map(|part| part.split(|c: char| !c.is_ascii_digit()).next()?.parse::<u32>().ok());
     let (hour, minute, second) = (numbers.next()??, numbers.next()??, numbers.next().flatten().unwrap_or(0));
     let hour = match is_afternoon(clock) {
         None => hour,
@@ -256,7 +257,9 @@ mod tests {
 
     #[test]
     fn the_half_of_the_day_is_told_from_a_zone() {
-        for clock in ["2:30 PM", "2:30pm", "02:30 p.m.", "2:30:00 p. m.", "2:30 PM UTC", "14:30 Europe/Amsterdam"] {
+        for clock in
+            ["2:30 PM", "2:30pm", "02:30 p.m.", "2:30:00 p. m.", "2:30 PM UTC", "14:30 Europe/Amsterdam", "14:30+05:30"]
+        {
             let at = Dated::read(&format!("2025-03-19 {clock}")).and_then(|dated| dated.day_first);
             assert_eq!(at.unwrap().to_string(), "2025-03-19 14:30:00", "{clock}");
         }

@@ -108,7 +108,7 @@ fn objects<'a>(rows: impl Iterator<Item = Result<Members<'a>>>) -> Result<Vec<Gr
                 has_numbers.push(false);
                 cells.len() - 1
             });
-            has_numbers[column] |= !text.starts_with('"');
+            has_numbers[column] |= !text.starts_with('"') && text != "null";
             cells[column] = if text.starts_with('"') { parse(text)? } else { text.replace("null", "") };
         }
         grid.push(line, &cells.iter().map(String::as_str).collect::<Vec<_>>())?;

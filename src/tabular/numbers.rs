@@ -122,7 +122,10 @@ impl<'a> Numeral<'a> {
         let (first, last) = (cell.find(|c: char| c.is_ascii_digit())?, cell.rfind(|c: char| c.is_ascii_digit())?);
         let first = first - usize::from(cell[..first].ends_with(['.', ',']) && !cell[..first].ends_with("kr."));
         let is_sign = |c: char| matches!(c, '-' | '−' | '+') || c.is_whitespace();
-        let affix = match (cell[..first].trim_matches(is_sign), cell[last + 1..].trim()) {
+        let (before, after) = (cell[..first].trim_matches(is_sign), cell[last + 1..].trim());
+        // Excel's accounting format has the currency outside the brackets of a loss.
+        let within = before.strip_suffix('(').filter(|_| after == ")" && bracketed.is_none());
+        let affix = match within.map_or((before, after), |sign| (sign.trim_end(), "")) {
             ("", "") => Affix::None,
             ("%", "") | ("", "%") => Affix::Percent,
             (sign, "") | ("", sign) => {
@@ -135,7 +138,7 @@ impl<'a> Numeral<'a> {
             _ => return None,
         };
         let numeral = Self {
-            negative: bracketed.is_some() || cell[..first].contains(['-', '−']),
+            negative: bracketed.is_some() || within.is_some() || cell[..first].contains(['-', '−']),
             digits: cell[first..=last].into(),
             affix,
         };
@@ -223,6 +226,7 @@ mod tests {
             ("US$1,204.50", Point, 1204.5),
             ("-€5", Point, -5.0),
             ("(12.5)", Point, -12.5),
+            (" $ (1,206.50)", Point, -1206.5),
             ("12,34,567", Point, 1_234_567.0),
             ("1'234.5", Point, 1234.5),
             (".1", Point, 0.1),

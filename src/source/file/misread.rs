@@ -130,3 +130,9 @@ fn one_columns_currency_is_not_put_on_anothers_money() {
     assert_eq!(currency("a,€5.00,€3.00").as_deref(), Some("EUR"));
     assert_eq!(currency("a,€5.00,£3.00"), None);
 }
+
+#[test]
+fn a_null_does_not_make_numbers_of_strings() {
+    let table = first(r#"[{"Shelf": "12", "Views": 1}, {"Shelf": null, "Views": 2}]"#).table;
+    assert_eq!((table.dimensions.len(), table.metrics.len()), (1, 1));
+}
