@@ -82,6 +82,7 @@ fn a_platforms_report_loads_all_its_days_or_none() {
     load("reset", "Berichtsstart,Berichtsende,Kosten\n2025-03-01,2025-03-31,9\n", 2, &["several days"]);
     let expected = "utm_id,utm_source,utm_medium,utm_campaign,date,daily_cost,daily_clicks,daily_impressions\n,bing,cpc,bread,2025-03-13,1204.5,0,1000\n,bing,cpc,bread,2025-03-14,0.25,0,7\n";
     assert_eq!(gander.ok("cost export ads"), expected);
+    load("reset", "Day,Campaign,Spend NET\n2025-03-01,bread,$9\n2025-03-02,bread,US$1\n", 0, &["cost 10 USD"]);
 }
 
 #[test]

@@ -5,7 +5,13 @@ use crate::{
     cost::schema::{COLUMNS, COST, DATE, FIGURES, Places},
     error::{Error, Faults, Result},
     system::text::{self, same_name},
-    tabular::{Reading, dates::DateOrder, grid::Grid, numbers::Numeral, words},
+    tabular::{
+        Reading,
+        dates::DateOrder,
+        grid::Grid,
+        numbers::{self, Numeral},
+        words,
+    },
 };
 
 /// What an ad platform's report does not say itself.
@@ -118,10 +124,9 @@ fn no_cost(grid: &Grid, amounts: &[usize]) -> Error {
     Error::input(found).advise("Name it with --map adCost=COLUMN, or give --map adCost= to store no cost.")
 }
 
-/// The currency code in a heading such as `Amount spent (AUD)`.
+/// The currency code in a heading such as `Amount spent (NGN)`. Without brackets, it has to be a common one.
 pub fn currency_in(heading: &str) -> Option<&str> {
-    heading
-        .split([' ', '(', ')', '_'])
-        .skip(1)
-        .find(|word| word.len() == 3 && word.bytes().all(|byte| byte.is_ascii_uppercase()))
+    let is_code = |word: &&str| word.len() == 3 && word.bytes().all(|byte| byte.is_ascii_uppercase());
+    let is_meant = |code: &&str| heading.contains(&format!("{code})")) || numbers::currency_code(code).is_some();
+    heading.split([' ', '(', ')', '_']).skip(1).filter(is_code).find(is_meant)
 }

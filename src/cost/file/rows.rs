@@ -124,7 +124,10 @@ impl Rows<'_> {
         }
         if let Some(own) = self.currency_of(row) {
             let first = currency.get_or_insert_with(|| own.clone());
-            if !numbers::can_mean(&own, first) {
+            if numbers::can_mean(first, &own) {
+                // `US$` says which `$` the earlier rows were in.
+                *first = own;
+            } else if !numbers::can_mean(&own, first) {
                 fault(CURRENCY, format!("it is in {own}, but the file is in {first}"));
             }
         }
