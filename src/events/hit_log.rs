@@ -233,6 +233,8 @@ impl<'a> Line<'a> {
         }
         if sign != 0.0 {
             let amount = self.number("tr")?.map_or(0, micros);
+            // A refund is sent with either sign.
+            let amount = if action == "refund" { amount.abs() } else { amount };
             hit.numbers[total] = if is_own { amount } else { 0 };
             hit.numbers[Number::IsForeign] = (!is_own && amount != 0).into();
         }

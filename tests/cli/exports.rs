@@ -214,6 +214,9 @@ fn a_log_has_items_in_either_kind_of_ecommerce() {
     gander.ok("import hits.log --into shop");
     assert_eq!(ask(&gander, "-d itemName -m itemRevenue,itemsViewed,itemsPurchased"), "Rye,6,1,2 Bun,1.5,1,1");
     assert_eq!(ask(&gander, "-m transactions,totalRevenue,pageviews"), "2,9,2");
+    gander.write("hits.log", "2025-03-03T10:05:00Z v=1&cid=ann&t=pageview&dp=/back&pa=refund&ti=2&tr=-2\n");
+    gander.ok("import hits.log --into shop");
+    assert_eq!(ask(&gander, "-m totalRevenue"), "7");
 }
 
 #[test]
