@@ -65,7 +65,7 @@ pub enum Reply {
     /// The SQL of what is on screen.
     Statements(Result<String>),
     /// Where the selection's raw events are.
-    Export(Result<RawEvents>),
+    RawEvents(Result<RawEvents>),
     /// The same rows in another order.
     Sorted(Answered),
     /// The bands of the answer on screen.

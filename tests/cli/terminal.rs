@@ -90,3 +90,12 @@ fn bare_gander_opens_the_demo_before_any_sign_in() {
     gander.terminal("", 80, 24).shows("DEMO DATA").shows("Press I to sign in").shows("▇");
     gander.says("", 2, &["needs a terminal"]);
 }
+
+#[test]
+fn an_export_that_waits_is_not_lost_by_quitting() {
+    let (google, gander) = Google::start();
+    google.on(REPORTS, ResponseTemplate::new(200).set_delay(Duration::from_secs(600)));
+    let mut pty = gander.terminal("explore 21", 100, 30);
+    pty.shows("kiosk.example").send("e\r").shows("Waiting for the result").send("q").shows("Esc gives it up");
+    assert_eq!(pty.send("\x1b").shows("ancelled").send("q").finish(), 0);
+}

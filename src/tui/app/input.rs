@@ -291,6 +291,10 @@ impl App {
             Command::Quit if self.scene.tasks.is_exporting() => {
                 self.status.say("An export is being written; quit when it has finished");
             }
+            Command::Quit if !self.waiting_exports.is_empty() => {
+                let cancel = self.scene.key(Command::Cancel);
+                self.status.say(format!("An export waits for the result; {cancel} gives it up"));
+            }
             Command::Quit => self.requests.push(Request::Quit(Ok(()))),
             // The rest act on a result, and there is none.
             _ => {}

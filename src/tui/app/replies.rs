@@ -43,7 +43,7 @@ impl App {
             }
             Reply::Settled => self.is_run_waiting = true,
             Reply::Statements(statements) => self.show_statements(statements),
-            Reply::Export(found) => {
+            Reply::RawEvents(found) => {
                 if let Err(error) = found.and_then(|found| self.go_to_raw_events(found)) {
                     self.status.complain(error);
                 }

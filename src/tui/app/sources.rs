@@ -86,7 +86,7 @@ impl App {
         let engine = self.scene.session.engine().clone();
         self.scene
             .tasks
-            .start(Slot::Raw, |job, _| async move { Reply::Export(engine.export_of(&selection, &job).await) });
+            .start(Slot::Raw, |job, _| async move { Reply::RawEvents(engine.export_of(&selection, &job).await) });
     }
 
     pub(super) fn go_to_raw_events(&mut self, RawEvents { source, path }: RawEvents) -> Result<()> {

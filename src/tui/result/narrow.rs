@@ -58,7 +58,8 @@ fn list(query: &mut Query, column: &Dimension, row: usize, verdict: Verdict, ses
     let excludes = verdict == Verdict::Exclude;
     let can_change = |list: &ValueList| {
         let has_others = list.values.iter().any(|own| own != value);
-        let is_own = list.field == column.name || session.field(&list.field) == session.field(&column.name);
+        let is_other_name = || session.field(&list.field).is_some_and(|own| Some(own) == session.field(&column.name));
+        let is_own = list.field == column.name || is_other_name();
         is_own && (!excludes || list.excludes || (has_others && list.values.iter().any(|own| own == value)))
     };
     let (index, earlier) = query.filter.lists().find(|(_, list)| can_change(list)).unzip();
