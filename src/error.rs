@@ -110,8 +110,8 @@ impl Error {
     }
 
     /// Something stored has a format version above the one that this build knows.
-    pub fn too_new(path: &Path, found: u32, known: u32) -> Self {
-        Self::input(format!("{} has format version {found}, newer than this gander's {known}", path.display()))
+    pub fn too_new(what: impl fmt::Display, found: u32, known: u32) -> Self {
+        Self::input(format!("{what} has format version {found}, newer than this gander's {known}"))
             .advise("Upgrade gander. The file was not changed.")
     }
 

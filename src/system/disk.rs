@@ -128,7 +128,7 @@ pub fn parse_toml<T: DeserializeOwned>(text: &str, path: &Path, known: u32) -> R
     }
     let text = &unix_lines(text);
     if let Some(found) = toml::from_str::<Versioned>(text).ok().filter(|found| found.version > known) {
-        return Err(Error::too_new(path, found.version, known));
+        return Err(Error::too_new(path.display(), found.version, known));
     }
     toml::from_str(text).map_err(|error| {
         let line = error.span().map_or(1, |span| line_at(text, span.start));

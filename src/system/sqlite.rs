@@ -39,7 +39,7 @@ pub fn open(path: &Path, version: u32, schema: &str) -> Result<Connection> {
         Ok((connection, found))
     };
     let (connection, found) = prepare().map_err(|error| Error::from(error).within(path.display()))?;
-    if found > version { Err(Error::too_new(path, found, version)) } else { Ok(connection) }
+    if found > version { Err(Error::too_new(path.display(), found, version)) } else { Ok(connection) }
 }
 
 /// Like [`open`], but `None` if there is no database, or one that was never given a schema.
@@ -50,7 +50,7 @@ pub fn open_existing(path: &Path, version: u32) -> Result<Option<Connection>> {
         Ok((connection, found))
     };
     match prepare() {
-        Ok((_, found)) if found > version => Err(Error::too_new(path, found, version)),
+        Ok((_, found)) if found > version => Err(Error::too_new(path.display(), found, version)),
         Ok((connection, found)) => Ok((found > 0).then_some(connection)),
         Err(_) if !path.exists() => Ok(None),
         Err(error) => Err(Error::from(error).within(path.display())),

@@ -1,7 +1,5 @@
 //! What gander says of a table in the metadata of a Parquet file.
 
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -36,7 +34,7 @@ impl Description {
         };
         let Versioned { version } = serde_json::from_str(json).map_err(damaged)?;
         if version > Self::VERSION {
-            return Err(Error::too_new(Path::new("its metadata"), version, Self::VERSION));
+            return Err(Error::too_new("its metadata", version, Self::VERSION));
         }
         serde_json::from_str(json).map_err(damaged)
     }

@@ -87,7 +87,7 @@ impl Manifest {
         };
         let Versioned { version } = serde_json::from_slice(&bytes).map_err(damaged)?;
         if version > VERSION {
-            return Err(Error::too_new(&path, version, VERSION));
+            return Err(Error::too_new(path.display(), version, VERSION));
         }
         let Written { account, name, settings, contents, .. } = serde_json::from_slice(&bytes).map_err(damaged)?;
         Ok(Some(Self { property: Property { account, name, settings: Settings::parse(&settings, &path)? }, contents }))
