@@ -96,3 +96,15 @@ fn fill(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn too_many_rows_are_refused_before_anything_is_written() {
+        let (table, mut out) = (Table::new(Vec::new(), Vec::new(), 1 << 20), Vec::new());
+        let refusal = write(&Sheet::plain(&table), &mut out).unwrap_err();
+        assert!(refusal.cause.contains("holds 1,048,575 rows") && out.is_empty(), "{refusal}");
+    }
+}

@@ -51,14 +51,6 @@ fn a_saved_page_of_a_longer_report_is_not_filled() {
 }
 
 #[test]
-fn too_many_rows_for_a_worksheet_are_refused_before_anything_is_written() {
-    let gander = Gander::new();
-    gander.write("long.csv", "dateHour,Page,Views\n1995010100,a,1\n2025010100,b,1\n2025010101,c,1\n2025010101,d,1\n");
-    gander.says("open long.csv -o out.xlsx", 2, &["1,048,575 rows"]);
-    assert!(!gander.path("out.xlsx").exists());
-}
-
-#[test]
 fn it_reads_a_pipe_and_stops_quietly_at_a_closed_one() {
     let gander = Gander::new();
     gander.write("long.csv", "Date,Views\n1995-01-02,1\n2025-01-01,1\n");

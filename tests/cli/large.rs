@@ -4,17 +4,19 @@ use std::fs::File;
 
 use crate::support::Gander;
 
-/// Over 2 MiB of rows. Each has a wide cell, so that there are few of them.
+/// Over 2 MiB of rows. Each has a wide cell, so that there are few of them. Only the first half has cells that need
+/// their quotes, since the scan has a way for each kind.
 fn made_up(seed: u64, time: fn(u32) -> String, separator: &str, mark: &str) -> String {
     let mut rng = fastrand::Rng::with_seed(seed);
-    let towns = ["Ely", "Rye", "\"St \"\"Ives\"\"\"", "Málaga", "Ma\u{301}laga", "(not set)", "'=1", "=\"007\""];
+    let towns = ["Ely", "\"Rye\"", "Málaga", "Ma\u{301}laga", "(not set)", "'=1", "\"St \"\"Ives\"\"\"", "=\"007\""];
     let mut text = ["Time", "Town", "Opened", "Note", "Views", "Users", "Revenue", "Bounce rate\r\n"].join(separator);
     for row in 0..7000 {
+        let (towns, inside) = if row < 3500 { (&towns[..], ";,\n") } else { (&towns[..6], "") };
         let cells = [
             time(row),
-            if row == 3500 { "Deal".into() } else { rng.choice(towns).unwrap().to_owned() },
+            if row == 3500 { "Deal".into() } else { rng.choice(towns).unwrap().to_string() },
             format!("2020-01-{}", rng.u8(13..16)),
-            format!("\"{};,\n{}\"", "n".repeat(300), rng.u8(..3)),
+            format!("\"{}{inside}{}\"", "n".repeat(300), rng.u8(..3)),
             if rng.u8(..9) == 0 { String::new() } else { rng.u32(..5000).to_string() },
             rng.u8(..).to_string(),
             format!("{}{mark}{:02}", rng.i16(-20..900), rng.u8(..100)),

@@ -48,15 +48,20 @@ impl Gander {
         Self { env: env.into_iter().chain(inherited).collect(), folder, flags: "" }
     }
 
-    /// On the demo, which takes seconds to make, and so is shared by all tests.
+    /// On the demo, which takes seconds to make, and so is shared by all tests until the binary is built again.
     pub fn demo() -> Self {
         static MADE: std::sync::Once = std::sync::Once::new();
         let mut gander = Self { flags: "--source demo --as-of 2026-12-15", ..Self::new() };
         gander.env.remove("GANDER_HOME");
         gander.env.insert("XDG_CACHE_HOME", concat!(env!("CARGO_TARGET_TMPDIR"), "/demo").into());
         MADE.call_once(|| {
-            gander.ok("cache clear");
+            let stamp = concat!(env!("CARGO_TARGET_TMPDIR"), "/demo-made-by");
+            let build = format!("{:?}", fs::metadata(BINARY).unwrap().modified().unwrap());
+            if !fs::read_to_string(stamp).is_ok_and(|earlier| earlier == build) {
+                gander.ok("cache clear");
+            }
             gander.ok("query acme.example -m sessions");
+            fs::write(stamp, build).unwrap();
         });
         gander
     }
