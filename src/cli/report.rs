@@ -151,6 +151,9 @@ impl Command {
                 output.table(Table::of_text(&["name", "title", "category", "scope", "origin", "description"], rows), cx)
             }
             Self::Show { name } | Self::Export { name, output: None } => print(reports.get(&name)?.to_toml()?),
+            Self::Export { name, output: Some(path) } if path.as_os_str() == "-" => {
+                print(reports.get(&name)?.to_toml()?)
+            }
             Self::Export { name, output: Some(path) } => {
                 disk::write(&path, Access::Usual, reports.get(&name)?.to_toml()?)
             }
