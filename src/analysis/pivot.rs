@@ -52,7 +52,7 @@ impl Pivoted {
     /// If the heads are numbers, such as hours, gives each that they skip an empty column, so that the steps are even.
     pub fn close_gaps(&mut self) {
         let Across { heads, metrics, .. } = &mut self.across;
-        let Ok(numbers) = heads.iter().map(|head| head.parse()).collect::<Result<Vec<u8>, _>>() else { return };
+        let Ok(numbers) = heads.iter().map(|head| head.parse::<u8>()).collect::<Result<Vec<_>, _>>() else { return };
         for place in (1..numbers.len()).rev() {
             for skipped in (numbers[place - 1].saturating_add(1)..numbers[place]).rev() {
                 let head = format!("{skipped:0digits$}", digits = heads[0].len());

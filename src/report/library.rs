@@ -120,9 +120,11 @@ impl Library {
 impl<T: Saved> Shelf<T> {
     /// A name is letters, digits and a few marks, so it cannot reach outside the folder.
     fn path(&self, name: &str) -> Result<PathBuf> {
+        if disk::is_reserved(name) {
+            return Err(Error::input(format!("Windows keeps the name `{name}` for a device")).advise("Choose another."));
+        }
         let is_plain = name.starts_with(char::is_alphanumeric)
             && name.len() <= 100
-            && !disk::is_reserved(name)
             && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c));
         is_plain.then(|| self.folder.join(format!("{name}.toml"))).ok_or_else(|| {
             Error::input(format!("`{name}` cannot name a {}", T::NOUN))

@@ -137,6 +137,7 @@ fn the_configured_target_stands_in_for_a_missing_one() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_shell_offers_fields_ranges_and_reports() {
     let gander = Gander::new();
     gander.ok("report save my-weekly -m sessions");

@@ -14,6 +14,7 @@ const PATIENCE: Duration = Duration::from_secs(90);
 
 pub struct Pty {
     pub child: Box<dyn Child + Send + Sync>,
+    #[cfg_attr(windows, expect(dead_code, reason = "there it only keeps the terminal open"))]
     pub master: Box<dyn MasterPty + Send>,
     pub parser: vt100::Parser,
     /// Every byte that the program has written.
@@ -56,6 +57,10 @@ impl Pty {
     pub fn receive(&mut self, patience: Duration) -> bool {
         let Ok(bytes) = self.output.recv_timeout(patience) else { return false };
         self.parser.process(&bytes);
+        // Windows' pseudo-console asks where the cursor is, and starts nothing until it is told.
+        if bytes.windows(4).any(|sequence| sequence == b"\x1b[6n") {
+            self.send("\x1b[1;1R");
+        }
         self.raw.extend(bytes);
         true
     }
@@ -96,7 +101,11 @@ impl Pty {
 
     /// Waits for the program to end, and gives its exit status.
     pub fn finish(&mut self) -> u32 {
-        while self.receive(PATIENCE) {}
+        // On Windows the output does not end with the program.
+        let deadline = Instant::now() + PATIENCE;
+        while self.receive(Duration::from_millis(200)) || self.child.try_wait().unwrap().is_none() {
+            assert!(Instant::now() < deadline, "it did not end:\n{}", self.parser.screen().contents());
+        }
         self.child.wait().unwrap().exit_code()
     }
 }

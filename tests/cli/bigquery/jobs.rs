@@ -1,9 +1,6 @@
 //! What is sent to BigQuery, what is not, and what becomes of its jobs.
 
-use std::{
-    process::{Command, Stdio},
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 
 use serde_json::json;
 use wiremock::{Mock, ResponseTemplate, matchers::query_param};
@@ -145,6 +142,7 @@ fn a_poll_that_fails_is_repeated_and_its_job_is_not() {
 #[cfg(unix)]
 #[test]
 fn an_interrupt_cancels_the_job_even_before_it_has_an_id() {
+    use std::process::{Command, Stdio};
     let (google, gander) = start();
     let (submitted, was_submitted) = std::sync::mpsc::channel();
     on_jobs(&google, 1, move |_| submitted.send(()).map(|()| running().set_delay(Duration::from_millis(500))).unwrap());
