@@ -170,6 +170,19 @@ fn a_flat_csv_is_read_however_its_lists_were_flattened() {
 }
 
 #[test]
+fn unnested_events_of_one_moment_stay_apart() {
+    let gander = Gander::new();
+    let view = |page: &str| {
+        let row = |pair: &str| format!("1741003200000000,page_view,ann,{pair}\n");
+        row("ga_session_id,1") + &row(&format!("page_location,https://shop.example{page}"))
+    };
+    let header = "event_timestamp,event_name,user_pseudo_id,event_params.key,event_params.value.string_value\n";
+    gander.write("flat.csv", [header, &view("/bun"), &view("/rye")].concat());
+    gander.ok("import flat.csv --into shop");
+    assert_eq!(gander.rows("--source local query shop -m views -d page --range 2025-03"), "/bun,1 /rye,1");
+}
+
+#[test]
 fn an_amount_that_cannot_be_read_is_not_taken_for_none() {
     let gander = Gander::new();
     gander.write("orders.csv", "event_name,event_timestamp,purchase_revenue\npurchase,1741003200000000,$12.50\n");

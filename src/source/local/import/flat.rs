@@ -94,7 +94,15 @@ impl Header {
     fn continues(&self, first: &ByteRecord, row: &ByteRecord) -> bool {
         let has_record = self.lists.iter().flat_map(|list| &list.columns).any(|&(n, _)| !is_nothing(cell(row, n)));
         let repeats = self.identity.iter().all(|&n| cell(row, n) == cell(first, n));
-        has_record && (repeats || self.identity.iter().all(|&n| cell(row, n).is_empty()))
+        let leaves_out = || self.identity.iter().all(|&n| cell(row, n).is_empty());
+        has_record && ((repeats && !self.starts_list_again(first, row)) || leaves_out())
+    }
+
+    /// No event has one key twice, so this tells apart the events of a batch, which share their timestamp. Beside a
+    /// second list it tells nothing, since every key is then repeated.
+    fn starts_list_again(&self, first: &ByteRecord, row: &ByteRecord) -> bool {
+        let [only] = &self.lists[..] else { return false };
+        only.columns.iter().any(|&(n, member)| member == Member::Key && cell(row, n) == cell(first, n))
     }
 
     /// Fills `event` from its rows.
