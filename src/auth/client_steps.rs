@@ -2,6 +2,8 @@
 
 use std::{cmp::Reverse, fs, path::PathBuf};
 
+use crate::system::text;
+
 /// One page of the console, and what to do there.
 #[derive(Debug)]
 pub struct Step {
@@ -34,7 +36,7 @@ pub const STEPS: [Step; 5] = [
         title: "Let yourself in",
         link: "https://console.cloud.google.com/auth/audience",
         task: "If you chose External, press Publish app. Or add yourself as a test user, but then each sign-in lasts \
-            only 7 days. If you chose Internal, go on.",
+            only 7 days. Either way Google will warn that it has not verified the app, which is your own.",
     },
     Step {
         title: "Create the client",
@@ -44,10 +46,14 @@ pub const STEPS: [Step; 5] = [
     },
 ];
 
-/// Every step, as a numbered list.
+/// Why, and then every step, for a terminal of the usual width.
 pub fn listed() -> String {
-    let item = |(number, step): (usize, &Step)| format!("{number}. {}: {}\n   {}\n", step.title, step.link, step.task);
-    (1..).zip(&STEPS).map(item).collect()
+    const COLUMNS: usize = 80;
+    let mut page = text::hanging("", WHY, COLUMNS);
+    for (number, Step { title, link, task }) in (1..).zip(&STEPS) {
+        page += &format!("\n{number}. {title}\n   {link}\n{}", text::hanging("   ", task, COLUMNS));
+    }
+    page
 }
 
 /// The files in the working folder and among the downloads that are named as the console names a client's, newest first.

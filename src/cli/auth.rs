@@ -40,9 +40,9 @@ pub enum Command {
 }
 
 fn no_client() -> Error {
-    let (why, steps) = (client_steps::WHY, client_steps::listed());
+    let steps = client_steps::listed();
     Error::input("the first sign-in needs an OAuth client")
-        .advise(format!("{why}\n\n{steps}\nThen give that file: gander auth login --client-secret FILE"))
+        .advise(format!("{steps}\nThen give that file: gander auth login --client-secret FILE"))
 }
 
 impl Command {

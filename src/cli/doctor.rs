@@ -24,7 +24,7 @@ impl Doctor {
         let target = self.target.as_deref().or(configured);
         let report = cx.wait(doctor::examine(sources::for_sign_in(cx.source), &cx.setup, target, &cx.job));
         let size = crossterm::terminal::size().ok().filter(|_| io::stdout().is_terminal());
-        print(report.written(size.map(|(columns, _)| columns.into())))?;
+        print(report.written(size.map_or(usize::MAX, |(columns, _)| columns.into())))?;
         report.failure().map_or(Ok(()), |failure| Err(Error::told(failure.kind)))
     }
 }

@@ -61,8 +61,8 @@ impl Report {
         error.advice.as_deref().unwrap_or("Run `gander doctor` again in a few minutes.")
     }
 
-    /// A line for each check and then the next step, wrapped to `width` if there is one.
-    pub fn written(&self, width: Option<usize>) -> String {
+    /// A line for each check and then the next step, wrapped to `width`.
+    pub fn written(&self, width: usize) -> String {
         const MARK: usize = 6;
         const NAME: usize = 13;
         let mut page = String::new();
@@ -75,15 +75,8 @@ impl Report {
                 None => ("-", "not checked"),
             };
             let lead = [text::fit(mark, MARK, Align::Left), text::fit(check.into(), NAME, Align::Left)].concat();
-            page += &hanging(&lead, words, width);
+            page += &text::hanging(&lead, &text::visible(words), width);
         }
-        page + "\n" + &hanging("Next step: ", self.next_step(), width)
+        page + "\n" + &text::hanging("Next step: ", &text::visible(self.next_step()), width)
     }
-}
-
-/// `words` after `lead`, with their later lines indented as far.
-fn hanging(lead: &str, words: &str, width: Option<usize>) -> String {
-    let words = text::visible(words);
-    let room = width.map_or(usize::MAX, |width| width.saturating_sub(lead.len()).max(20));
-    format!("{lead}{}\n", text::wrap(&words, room).join(&format!("\n{}", " ".repeat(lead.len()))))
 }

@@ -88,6 +88,14 @@ pub fn fit(text: &str, columns: usize, align: Align) -> String {
     }
 }
 
+/// `text` after `lead`, in ended lines of up to `columns`, the later ones indented as far as the first.
+pub fn hanging(lead: &str, text: &str, columns: usize) -> String {
+    let indent = " ".repeat(width(lead));
+    let leads = std::iter::once(lead).chain(std::iter::repeat(indent.as_str()));
+    let lines = wrap(text, columns.saturating_sub(indent.len()).max(20));
+    leads.zip(lines).map(|(lead, line)| format!("{lead}{}\n", line.trim_end())).collect()
+}
+
 /// Orders by code point, except that runs of digits compare as numbers: `page2` comes before `page10`.
 pub fn natural_order(left: &str, right: &str) -> Ordering {
     fn split_number(bytes: &[u8]) -> (&[u8], &[u8]) {

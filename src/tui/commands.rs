@@ -47,7 +47,7 @@ commands! {
         Pivot "pivot" "p" "Pivot a dimension into columns",
         Calculate "calculate" "=" "Add a calculated metric",
         Segment "segment" "S" "Pick a segment",
-        Split "split" "" "Add a segment, to stand beside the others",
+        Split "split" "" "Add a segment, to see them side by side",
         FindProperty "find_property" "P" "Go to any property",
         All "all" "~" "~all at this level; again, wider",
         Undo "undo" "u" "Undo",
