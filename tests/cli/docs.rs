@@ -2,7 +2,11 @@
 
 use std::{fs, path::Path};
 
-use crate::support::Gander;
+use crate::{
+    bigquery, gdata,
+    google::{self, Google},
+    support::Gander,
+};
 
 #[test]
 fn the_tape_plays() {
@@ -31,29 +35,121 @@ fn the_tape_plays() {
     assert!(export.starts_with("date,sessionSource,sessions,sessions_previous,sessions_change\n"), "{export}");
 }
 
+struct Page {
+    name: String,
+    text: String,
+}
+
+impl Page {
+    /// The language and the content of each block of code.
+    fn blocks(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap())
+    }
+}
+
+fn manual() -> impl Iterator<Item = Page> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let paths = fs::read_dir(root.join("docs")).unwrap().map(|page| page.unwrap().path());
+    paths.chain([root.join("README.md")]).map(|path| Page {
+        name: path.file_stem().unwrap().to_string_lossy().into_owned(),
+        text: fs::read_to_string(&path).unwrap(),
+    })
+}
+
 /// In a `console` block, each `$ gander` line is run on the demo, and must print the lines below it, if there are
 /// any. A block that starts with the comment `# file: NAME` is written to that file first.
 #[test]
 fn the_commands_in_the_manual_run() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut ran = 0;
-    for page in
-        fs::read_dir(root.join("docs")).unwrap().map(|page| page.unwrap().path()).chain([root.join("README.md")])
-    {
-        let (mut gander, text) = (Gander::demo(), fs::read_to_string(&page).unwrap());
-        for (kind, block) in text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
+    for page in manual() {
+        let mut gander = Gander::demo();
+        for (kind, block) in page.blocks() {
             if let Some((name, content)) = block.strip_prefix("# file: ").and_then(|rest| rest.split_once('\n')) {
-                gander.write(name, content);
+                if name == "config.toml" || name.starts_with("dashboards/") {
+                    gander.write(&format!("user/.config/gander/{name}"), content);
+                    gander.ok("ls");
+                } else {
+                    gander.write(name, content);
+                }
             }
             for example in block.split("$ gander ").skip(1).filter(|_| kind == "console") {
                 let (line, shown) = example.split_once('\n').unwrap();
                 gander.flags =
                     if line.contains("--source") { "--as-of 2026-12-15" } else { "--source demo --as-of 2026-12-15" };
                 let printed = gander.ok(line);
-                assert!(shown.is_empty() || printed == shown, "{}: {line} printed\n{printed}", page.display());
+                assert!(shown.is_empty() || printed == shown, "{}: {line} printed\n{printed}", page.name);
                 ran += 1;
             }
         }
     }
     assert!(ran > 20, "only {ran} commands were found");
+}
+
+#[test]
+fn the_guide_to_the_web_interface_leads_where_it_says() {
+    let (guide, gander) = (include_str!("../../docs/web-interface.md"), Gander::demo());
+    let lines = Vec::from_iter(guide.split('`').filter_map(|code| code.strip_prefix("gander ")));
+    assert!(lines.len() > 15);
+    for line in lines {
+        if line.starts_with("realtime") {
+            gander.says(line, 2, &["Only GA4"]);
+        } else {
+            gander.ok(line);
+        }
+    }
+
+    let mut pty = gander.terminal("explore acme.example", 120, 30);
+    let by_keys = regex::Regex::new(r"`o` ([a-z ]+) \| `gander report run (\S+)").unwrap();
+    for (_, [typed, name]) in by_keys.captures_iter(guide).map(|row| row.extract()) {
+        let report: toml::Table = gander.ok(&format!("report show {name}")).parse().unwrap();
+        let (title, prompt) = (report["title"].as_str().unwrap(), format!("› {typed} "));
+        pty.send(&format!("o{typed}")).until(&format!("{title} first"), |screen| {
+            screen.lines().skip_while(|line| !line.contains(&prompt)).nth(1).is_some_and(|first| first.contains(title))
+        });
+        pty.send("\x1b").until("no list", |screen| !screen.contains(&prompt));
+    }
+}
+
+/// A mock of the server that a page is about.
+fn server_for(page: &Page) -> (Google, Gander) {
+    let (google, mut gander) = match page.name.as_str() {
+        "gdata" => gdata::archive(),
+        "bigquery" => bigquery::mock::start(bigquery::mock::Era::New, "20201201"),
+        _ => Google::start(),
+    };
+    google.reports(|ask| google::report(ask, ""));
+    bigquery::mock::on_jobs(&google, 1, |_| google::ok(bigquery::mock::done("", "")));
+    gander.write("client.json", r#"{"installed": {"client_id": "the-id", "client_secret": "hush"}}"#);
+    gander.flags = "";
+    (google, gander)
+}
+
+/// Each `gander` line of an `sh` block is run against a mock, with its ids in the place of the manual's.
+#[test]
+fn the_commands_that_need_a_server_run() {
+    let ids = [
+        ("bigquery-public-data/ga4_obfuscated_sample_ecommerce", bigquery::mock::TARGET),
+        ("my-project", "bakery"),
+        ("123456789", "11"),
+        ("1174", "71"),
+        ("gaid::-2", "gaid::4"),
+    ];
+    let mut ran = 0;
+    for page in manual() {
+        let (_server, gander) = server_for(&page);
+        let script: String = page.blocks().filter(|(kind, _)| *kind == "sh").map(|(_, block)| block).collect();
+        let script = ids.iter().fold(script.replace("\\\n", ""), |script, (theirs, ours)| script.replace(theirs, ours));
+        for line in script.lines().filter_map(|line| line.strip_prefix("gander ")?.split(" #").next()) {
+            match line.split_once(" > ") {
+                Some((line, file)) => gander.write(file.trim(), gander.ok(line)),
+                None if line.starts_with("auth login") => {
+                    let client = if line.contains("--client-secret") { "" } else { "--client-secret client.json" };
+                    gander.terminal(&format!("{line} {client}"), 200, 24).shows("Open this link");
+                }
+                None => drop(gander.ok(line)),
+            }
+            ran += 1;
+        }
+    }
+    assert!(ran > 15, "only {ran} commands were found");
 }

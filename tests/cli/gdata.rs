@@ -26,7 +26,7 @@ fn serve(google: &Google, path: &str, head: &'static str, entries: Vec<String>) 
     });
 }
 
-fn archive() -> (Google, Gander) {
+pub fn archive() -> (Google, Gander) {
     let (google, mut gander) = Google::start();
     let entry = |pairs: &[(&str, &str)]| {
         pairs.iter().map(|(name, value)| format!("<d:property name='ga:{name}' value='{value}'/>")).collect::<String>()

@@ -1,12 +1,11 @@
-//! Draws the README's picture from the real screen: `cargo test --test cli picture -- --ignored`.
+//! Draws the manual's pictures from the real screen: `cargo test --test cli picture -- --ignored`.
 
 use std::fmt::Write;
 
 use vt100::{Cell, Color};
 
-use crate::support::Gander;
+use crate::{pty::Pty, support::Gander};
 
-const SIZE: (u16, u16) = (132, 34);
 const CELL: (f32, f32) = (9.0, 19.0);
 const MARGIN: f32 = 14.0;
 const BACKGROUND: &str = "#171b22";
@@ -26,10 +25,15 @@ fn glyph(cell: &Cell, x: f32, y: f32) -> String {
     let stroke = |path: String| format!("<path d='{path}' fill='none' stroke='{ink}'{faint}/>");
     let shape = match cell.contents().chars().next().unwrap_or(' ') {
         ' ' => String::new(),
-        bar @ '▁'..='█' => format!(
+        bar @ '▁'..='▇' => format!(
             "<path d='M{x} {}h{width}v-{}H{x}z' fill='{ink}'{faint}/>",
             bottom - 2.0,
             (bar as u32 - 0x2580) as f32 * 2.0
+        ),
+        bar @ '█'..='▏' => format!(
+            "<path d='M{x} {}h{}v-16H{x}z' fill='{ink}'{faint}/>",
+            bottom - 2.0,
+            (0x2590 - bar as u32) as f32 * width / 8.0
         ),
         dots @ '\u{2800}'..='\u{28ff}' => {
             let places = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)]
@@ -63,20 +67,31 @@ fn glyph(cell: &Cell, x: f32, y: f32) -> String {
 }
 
 #[test]
-#[ignore = "rewrites assets/screenshot.svg"]
-fn picture() {
+#[ignore = "rewrites the pictures in assets/"]
+fn pictures() {
     let gander = Gander::demo();
-    let mut pty = gander.terminal("", SIZE.0, SIZE.1);
+    let mut pty = gander.terminal("", 132, 34);
     pty.shows("newsletter")
         .until("the whole tree", |screen| screen.contains("Purchase") && !screen.contains("Loading"));
-    while pty.receive(std::time::Duration::from_millis(300)) {}
-    let (width, height) = (f32::from(SIZE.0) * CELL.0 + 2.0 * MARGIN, f32::from(SIZE.1) * CELL.1 + 2.0 * MARGIN);
+    save(&mut pty, "screenshot");
+
+    let fall = "-m revenue -d date,channel --compare previous --range 2026-09-28..2026-10-18";
+    let mut pty = gander.terminal(&format!("explore acme.example {fall}"), 112, 24);
+    pty.shows("Total").send("zW").shows("Safari");
+    save(&mut pty, "explanation");
+}
+
+fn save(pty: &mut Pty, name: &str) {
+    pty.settled("");
+    let (rows, columns) = pty.parser.screen().size();
+    let (rows, columns): (u16, u16) = (rows.into(), columns.into());
+    let (width, height) = (f32::from(columns) * CELL.0 + 2.0 * MARGIN, f32::from(rows) * CELL.1 + 2.0 * MARGIN);
     let mut svg = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' font-family='DejaVu Sans Mono,Menlo,Consolas,monospace' font-size='15' text-anchor='middle'>\n\
          <rect width='100%' height='100%' rx='10' fill='{BACKGROUND}'/>\n"
     );
-    for row in 0..SIZE.1 {
-        let cells = (0..SIZE.0).map(|column| {
+    for row in 0..rows {
+        let cells = (0..columns).map(|column| {
             glyph(
                 pty.parser.screen().cell(row, column).unwrap(),
                 MARGIN + f32::from(column) * CELL.0,
@@ -85,5 +100,5 @@ fn picture() {
         });
         writeln!(svg, "{}", cells.collect::<String>()).unwrap();
     }
-    std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/screenshot.svg"), svg + "</svg>\n").unwrap();
+    std::fs::write(format!("{}/assets/{name}.svg", env!("CARGO_MANIFEST_DIR")), svg + "</svg>\n").unwrap();
 }

@@ -4,5 +4,5 @@ mod agreement;
 mod events;
 mod explorer;
 mod jobs;
-mod mock;
+pub mod mock;
 mod statements;
