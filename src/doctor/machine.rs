@@ -34,7 +34,8 @@ pub async fn connection(report: &mut Report, source: &Registration, setup: &Setu
     let (url, server) = (http.endpoint.url(auth::TOKEN_HOST, &[], &[]), http.endpoint.title());
     let route = http.route(&url);
     if job.freshness == Freshness::Offline {
-        report.note(Check::Proxy, Finding::Skipped("not checked, since --offline sends nothing".into()));
+        let unsent = Error::other("not checked, since --offline sends nothing").advise("Run it without --offline.");
+        report.note(Check::Proxy, Finding::Warning(unsent));
         return false;
     }
     let time = http.ping(url).await;

@@ -4,6 +4,7 @@ use serde_json::json;
 use wiremock::ResponseTemplate;
 
 use crate::{
+    bigquery::mock::{self, Era},
     google::{Google, REPORTS, ok, report},
     support::Gander,
 };
@@ -77,10 +78,17 @@ fn a_wrong_clock_is_mended_before_the_credentials_that_it_spoils() {
 #[test]
 fn a_newcomer_is_sent_to_sign_in_and_offline_nothing_is_sent() {
     let (google, mut gander) = healthy();
-    gander.ok("doctor --offline");
+    assert!(gander.ok("doctor --offline").ends_with("Next step: Run it without --offline.\n"));
     assert!(google.requests("").is_empty());
     gander.env.remove("GOOGLE_APPLICATION_CREDENTIALS");
     assert!(verdict(&gander, 3).1.contains("gander auth login"));
+}
+
+#[test]
+fn bigquery_is_checked_without_a_job() {
+    let (google, gander) = mock::start(Era::New, "20250301");
+    assert!(gander.ok("doctor").contains("analytics_11 can be read"));
+    assert!(google.requests("/queries").is_empty());
 }
 
 #[test]
