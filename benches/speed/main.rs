@@ -3,60 +3,31 @@
 //!     cargo bench                 everything, at the usual size and at ten times that
 //!     cargo bench -- open demo    only those
 //!
-//! With `PEER_PYTHON` set to a Python that has pandas and VisiData, they do the same jobs in the same run.
-//! Peak memory is read from `/proc`, so it is 0 on other systems than Linux.
+//! With `PEER_PYTHON` set to a Python that has DuckDB, Polars and VisiData, they do the same jobs in the same run.
 
 mod inputs;
+mod measure;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/cli/pty.rs"]
 mod pty;
 mod server;
 
 use std::{
-    env, fmt, fs,
+    env, fmt,
+    fs::{self, File},
+    hash::BuildHasher,
+    io::{BufRead, BufReader},
     path::PathBuf,
-    process::{Command, Stdio},
-    thread,
+    process::Command,
     time::{Duration, Instant},
 };
 
+use measure::{Cost, best_of, measure};
 use pty::Pty;
+use rustc_hash::FxBuildHasher;
 
 const GANDER: &str = env!("CARGO_BIN_EXE_gander");
 const PEER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/speed/peer.py");
-
-#[derive(Clone, Copy)]
-struct Cost {
-    time: Duration,
-    mebibytes: u64,
-}
-
-impl fmt::Display for Cost {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:.3} s, {} MiB", self.time.as_secs_f64(), self.mebibytes)
-    }
-}
-
-fn measure(mut command: Command) -> Cost {
-    let (started, mut peak) = (Instant::now(), 0);
-    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    loop {
-        if let Some(status) = child.try_wait().unwrap() {
-            assert!(status.success(), "{command:?} failed");
-            return Cost { time: started.elapsed(), mebibytes: peak >> 10 };
-        }
-        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        peak = status
-            .split_once("VmHWM:")
-            .and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok())
-            .unwrap_or(peak);
-        thread::sleep(Duration::from_millis(2));
-    }
-}
-
-fn best_of(runs: usize, command: impl Fn() -> Command) -> Cost {
-    (0..runs).map(|_| measure(command())).min_by_key(|cost| cost.time).unwrap()
-}
 
 fn row(what: impl fmt::Display, ours: impl fmt::Display, beside: impl fmt::Display) {
     println!("| {what} | {ours} | {beside} |");
@@ -110,13 +81,28 @@ impl Bench {
         env::var("PEER_PYTHON").ok().map(|python| self.command(&python, line))
     }
 
-    fn pandas(&self, job: &str, ours: Cost) -> String {
-        let theirs = self.python(&format!("'{PEER}' {job}")).map(measure);
-        theirs
-            .map(|theirs| {
-                format!("pandas: {theirs}, which is {:.1} times as long", theirs.time.div_duration_f64(ours.time))
-            })
-            .unwrap_or_default()
+    /// How each of `peers` does at a `job` of `peer.py`. If it leaves a `peer.csv`, that must have the rows of `out.csv`.
+    fn beside(&self, peers: &[&str], job: &str, runs: usize, ours: Cost) -> String {
+        let of_peer = |peer: &&str| {
+            let run = |_| {
+                let cost = measure(self.python(&format!("'{PEER}' {peer} {job}"))?);
+                let seconds = fs::read_to_string(self.path("peer.seconds")).unwrap().parse().unwrap();
+                Some(Cost { time: Duration::from_secs_f64(seconds), ..cost })
+            };
+            let theirs = (0..runs).filter_map(run).min_by_key(|cost| cost.time)?;
+            if self.path("peer.csv").exists() {
+                assert_eq!(self.fingerprint("peer.csv"), self.fingerprint("out.csv"), "{peer} {job} disagrees");
+                fs::remove_file(self.path("peer.csv")).unwrap();
+            }
+            Some(format!("{peer} {theirs} ({:.1}×)", theirs.time.div_duration_f64(ours.time)))
+        };
+        Vec::from_iter(peers.iter().filter_map(of_peer)).join("; ")
+    }
+
+    /// Of a CSV file's rows, whatever their order and their header.
+    fn fingerprint(&self, name: &str) -> u64 {
+        let lines = BufReader::new(File::open(self.path(name)).unwrap()).lines().skip(1);
+        lines.map(|line| FxBuildHasher.hash_one(line.unwrap())).fold(0, u64::wrapping_add)
     }
 
     fn export(&self) {
@@ -126,8 +112,8 @@ impl Bench {
             );
             // The server makes each page once, in the first run.
             let ours = best_of(if scale == 1 { 4 } else { 2 }, || self.gander(&line));
-            let beside =
-                if scale == 1 { self.pandas(&format!("export {}", self.endpoint), ours) } else { String::new() };
+            let peers: &[&str] = if scale == 1 { &["DuckDB", "Polars"] } else { &[] };
+            let beside = self.beside(peers, &format!("export {}", self.endpoint), 1, ours);
             row(
                 format_args!(
                     "{:.2} million rows from the wire, filled to {:.2} million, to CSV",
@@ -147,7 +133,7 @@ impl Bench {
             row(
                 format_args!("a CSV of {} million rows, opened and grouped", 1.5 * scale as f64),
                 ours,
-                if scale == 1 { self.pandas("group in.csv", ours) } else { String::new() },
+                self.beside(&["DuckDB", "Polars"], "group in.csv", 3, ours),
             );
         }
     }
@@ -156,7 +142,8 @@ impl Bench {
         for (rows, words) in [(100_000, "100,000"), (1_000_000, "1 million")] {
             inputs::segments(&self.path("in.csv"), rows);
             let cost = best_of(3, || self.gander("explain --file in.csv -m sessions"));
-            row(format_args!("explaining a change in a CSV of {words} rows by six dimensions"), cost, "");
+            let beside = self.beside(&["DuckDB", "Polars"], "explain in.csv", 3, cost);
+            row(format_args!("explaining a change in a CSV of {words} rows by six dimensions"), cost, beside);
         }
     }
 
@@ -231,48 +218,46 @@ impl Bench {
 
     fn import(&self) {
         for millions in [1, 10] {
+            let site = format!("site{millions}");
             let bytes = inputs::export(&self.path("events.json"), millions * 1_000_000);
-            let cost = measure(self.gander(&format!("import events.json --into site{millions}")));
-            let rate = f64::from(millions) * 1000.0 / cost.time.as_secs_f64();
-            row(
-                format_args!("importing {millions} million BigQuery events ({} MB)", bytes / 1_000_000),
-                format_args!("{cost}: {rate:.0},000 a second"),
-                "",
-            );
-        }
-        for query in [
-            "-d date,source -m sessions,totalUsers",
-            "-d pagePath -m pageviews",
-            "-d date,pagePath -m pageviews,totalUsers",
-        ] {
-            let cost = best_of(3, || {
-                self.gander(&format!("--source local query site10 {query} --range 2025-06-01..2025-06-28"))
-            });
-            row(format_args!("28 days of those 10 million, `{query}`"), millis(cost.time), "");
-        }
-        for query in ["-d date,pagePath -m pageviews,totalUsers", "-d pagePath -m pageviews,totalUsers"] {
-            let line = format!("--source local query site10 {query} --range 2024-01-01..2025-12-31");
-            row(format_args!("all two years of them, `{query}`"), best_of(3, || self.gander(&line)), "");
-        }
-        for journey in [
-            "funnel site10 --step page_view --step scroll --step user_engagement --times -d source",
-            "funnel site10 --step page_view --step scroll --step page_view --directly",
-            "cohort site10 --by day",
-            "flow site10 --from /shelf-0/product-number-00000",
-        ] {
-            let over = |range| best_of(3, || self.gander(&format!("--source local {journey} --range {range}")));
-            let beside = format!("a year: {}", over("2025"));
-            row(
-                format_args!("28 days of them, `{}`", journey.replace(" site10", "")),
-                over("2025-06-01..2025-06-28"),
-                beside,
-            );
+            let ours = measure(self.gander(&format!("import events.json --into {site}")));
+            let what = format!("importing {millions} million BigQuery events ({} MB)", bytes / 1_000_000);
+            row(what, ours, self.beside(&["DuckDB"], "load events.json", 1, ours));
+            self.ask_store(&site);
         }
         let files = fs::read_dir(self.path("home/data/local/site10/events")).unwrap();
         let stored: u64 = files.map(|file| file.unwrap().metadata().unwrap().len()).sum();
         row("their store", format_args!("{} bytes for each event", stored / 10_000_000), "");
         inputs::next_day(&self.path("events.json"), 10_000_000);
         row("adding a day to it", measure(self.gander("import events.json --into site10")), "");
+    }
+
+    fn ask_store(&self, site: &str) {
+        for (what, command, flags, peers_job) in [
+            (
+                "views and users by day and page",
+                "query",
+                "-d date,pagePath -m views,totalUsers --no-backfill",
+                Some("days"),
+            ),
+            ("views and users by page", "query", "-d pagePath -m views,totalUsers", Some("pages")),
+            (
+                "a funnel of three steps",
+                "funnel",
+                "--step page_view --step scroll --step user_engagement",
+                Some("funnel"),
+            ),
+            ("daily cohorts", "cohort", "--by day", None),
+            ("a flow from a page", "flow", "--from /shelf-0/product-number-00000", None),
+        ] {
+            for (span, first, last) in [("28 days", "2025-06-01", "2025-06-28"), ("a year", "2025-01-01", "2025-12-31")]
+            {
+                let line = format!("--source local {command} {site} {flags} --range {first}..{last} -o out.csv");
+                let ours = best_of(3, || self.gander(&line));
+                let beside = peers_job.map(|job| self.beside(&["DuckDB"], &format!("{job} {first} {last}"), 3, ours));
+                row(format_args!("{span} of them: {what}"), ours, beside.unwrap_or_default());
+            }
+        }
     }
 
     fn feed(&self) {
