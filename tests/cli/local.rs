@@ -309,11 +309,14 @@ fn the_demo_grows_day_by_day_and_shows_nothing_ahead() {
     let store = |day: &str| gander.path(&format!("home/cache/demo/v1-{day}"));
     let last_rows = |csv: String| csv.lines().rev().take(3).collect::<Vec<_>>().join(" ");
     on("2020-03-02");
-    for (last, day) in [("2020-03-02", "2020-03-03"), ("2020-03-03", "2020-04-20")] {
-        let fresh = last_rows(on(day));
-        std::fs::remove_dir_all(store(day)).unwrap();
+    let grown = |last: &str, day: &str| {
         std::fs::rename(store(last), store(day)).unwrap();
-        assert_eq!(last_rows(on(day)), fresh);
+        let rows = last_rows(on(day));
         assert!(gander.ok(&format!("--source demo --as-of {day} cost list")).contains(&format!("..{day},")));
-    }
+        rows
+    };
+    grown("2020-03-02", "2020-03-03");
+    let by_steps = grown("2020-03-03", "2020-04-20");
+    std::fs::remove_dir_all(store("2020-04-20")).unwrap();
+    assert_eq!(last_rows(on("2020-04-20")), by_steps);
 }

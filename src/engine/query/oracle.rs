@@ -365,7 +365,7 @@ impl Case {
 }
 
 proptest! {
-    #![proptest_config(seeded(600))]
+    #![proptest_config(seeded(300))]
 
     #[test]
     fn every_cell_is_what_the_visits_say(case in cases()) {

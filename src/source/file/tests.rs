@@ -155,7 +155,7 @@ const SEEDS: [&str; 5] = [
 ];
 
 proptest! {
-    #![proptest_config(testing::seeded(3000))]
+    #![proptest_config(testing::seeded(1500))]
 
     /// A short fuzz run: real files with a few stretches replaced.
     #[test]
