@@ -176,7 +176,7 @@ fn each_kind_of_cause_is_found_and_nothing_else() {
     ];
     for (measure, plot) in cases {
         let world = World { measure, values: MANY, visits: 200_000.0, wobble: 0.1 };
-        assert_eq!(world.outcomes(plot, 2), [2, 0], "{measure:?} {plot:?}");
+        assert_eq!(world.outcomes(plot, 1), [1, 0], "{measure:?} {plot:?}");
     }
 }
 

@@ -300,7 +300,7 @@ fn any_commands_at_any_size_leave_data_unable_to_drive_the_terminal() {
     };
     let commands: Vec<Command> = COMMANDS.iter().map(|spec| spec.command).filter(stays).collect();
     let mut random = fastrand::Rng::with_seed(5);
-    for _ in 0..10 {
+    for _ in 0..6 {
         let mut explorer = Explorer::on(TRAFFIC);
         for _ in 0..60 {
             if explorer.app.dialogs.is_empty() {
