@@ -120,12 +120,14 @@ pub fn unix_lines(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
+/// As much of a stored format as every version of it has. It is read first, since a later one may have another shape.
+#[derive(serde::Deserialize)]
+pub struct Versioned {
+    pub version: u32,
+}
+
 /// Parses TOML whose optional `version` is at most `known`. Errors name `path` and the line.
 pub fn parse_toml<T: DeserializeOwned>(text: &str, path: &Path, known: u32) -> Result<T> {
-    #[derive(serde::Deserialize)]
-    struct Versioned {
-        version: u32,
-    }
     let text = &unix_lines(text);
     if let Some(found) = toml::from_str::<Versioned>(text).ok().filter(|found| found.version > known) {
         return Err(Error::too_new(path.display(), found.version, known));

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     error::{Error, Result},
     model::{Rollup, Unit},
+    system::disk::Versioned,
 };
 
 /// The JSON under [`Self::KEY`] in a file's metadata.
@@ -23,12 +24,7 @@ impl Description {
     pub const KEY: &str = "gander";
     pub const VERSION: u32 = 1;
 
-    /// The version is read first, since a later one may have another shape.
     pub(super) fn parse(json: &str) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            version: u32,
-        }
         let damaged = |error: serde_json::Error| {
             Error::input(format!("its metadata is damaged: {error}")).advise("Export it again.")
         };

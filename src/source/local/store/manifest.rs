@@ -12,6 +12,7 @@ use crate::{
     error::{Error, Result},
     events::{Seen, Settings},
     model::DateRange,
+    system::disk::Versioned,
 };
 
 const VERSION: u32 = 2;
@@ -70,10 +71,6 @@ struct Written<C> {
 impl Manifest {
     /// `None` until a first change has been committed.
     pub fn read(folder: &Path) -> Result<Option<Self>> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            version: u32,
-        }
         let path = folder.join(NAME);
         let bytes = match fs::read(&path) {
             Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
