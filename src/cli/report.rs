@@ -150,13 +150,10 @@ impl Command {
                 });
                 output.table(Table::of_text(&["name", "title", "category", "scope", "origin", "description"], rows), cx)
             }
-            Self::Show { name } | Self::Export { name, output: None } => print(reports.get(&name)?.to_toml()?),
-            Self::Export { name, output: Some(path) } if path.as_os_str() == "-" => {
-                print(reports.get(&name)?.to_toml()?)
-            }
-            Self::Export { name, output: Some(path) } => {
+            Self::Export { name, output: Some(path) } if path.as_os_str() != "-" => {
                 disk::write(&path, Access::Usual, reports.get(&name)?.to_toml()?)
             }
+            Self::Show { name } | Self::Export { name, .. } => print(reports.get(&name)?.to_toml()?),
             Self::Run { name, target, page, query, output } => {
                 let (query, notice) = reports.get(&name)?.query_for(cx.source.name, page.as_deref(), query.parse()?)?;
                 query::print(&cx.engine()?, &cx.target(target)?, &query, notice, &output, cx)
