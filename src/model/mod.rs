@@ -54,7 +54,7 @@ pub use request::Request;
 pub use sort::Sort;
 pub use split::Split;
 pub use syntax::SyntaxError;
-pub use table::{Cell, Dimension, Metric, Table};
+pub use table::{Cell, Dimension, Metric, OTHER, Table};
 pub use time::{DatePart, Grain, TimeField, midnight};
 pub use unit::{MISSING, Total, Unit, plain};
 

@@ -10,6 +10,9 @@ use super::{
     TimeField, Unit,
 };
 
+/// Google's label for the rows that it has folded into one.
+pub const OTHER: &str = "(other)";
+
 /// A column of text. Periods are text too, spelled by [`Grain::label`], so that `(other)` can stand among them.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Dimension {
@@ -432,7 +435,7 @@ impl Table {
 
     /// Says so, if Google has folded some of its rows into one.
     pub fn note_other_row(&mut self) {
-        if self.dimensions.iter().any(|column| column.labels.code("(other)").is_some()) {
+        if self.dimensions.iter().any(|column| column.labels.code(OTHER).is_some()) {
             self.note(Notice::OtherRow);
         }
     }

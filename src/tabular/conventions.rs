@@ -7,7 +7,10 @@ use super::{
     reading::Reading,
     words::{self, Class},
 };
-use crate::error::{Ambiguity, Error, Kind, Result};
+use crate::{
+    error::{Ambiguity, Error, Kind, Result},
+    model::OTHER,
+};
 
 /// How a whole file writes numbers and dates.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +31,7 @@ fn columns_of<'a>(
 ) -> impl Iterator<Item = (&'a Grid, usize)> {
     grids.iter().flat_map(move |grid| {
         let all_are = move |&n: &usize| {
-            grid.columns[n].0.iter().all(|cell| is_sort(cell) || numbers::is_blank(cell) || cell == "(other)")
+            grid.columns[n].0.iter().all(|cell| is_sort(cell) || numbers::is_blank(cell) || cell == OTHER)
         };
         (0..grid.header.len())
             .filter(move |&n| words::classify(&grid.header[n]) != Class::Label)

@@ -1,7 +1,10 @@
 //! Both periods, with a cell for each combination of values that either has.
 
 use super::amount::{Amount, Pair};
-use crate::{analysis::groups::Groups, model::Dimension};
+use crate::{
+    analysis::groups::Groups,
+    model::{Dimension, OTHER},
+};
 
 /// Fewer cells than this cannot show how far they stray for no reason.
 const FEWEST_CELLS: usize = 32;
@@ -113,7 +116,7 @@ impl Cube {
 
     /// Google's `(other)` is no value that a filter could select.
     pub(super) fn can_name(&self, value: Value) -> bool {
-        self.label(value) != "(other)"
+        self.label(value) != OTHER
     }
 
     /// The same cells, named by the earliest dimensions that name exactly them.

@@ -2,13 +2,10 @@
 
 use std::slice;
 
-use super::{
-    figures::Seen,
-    tally::{OTHER, Tally},
-};
+use super::{figures::Seen, tally::Tally};
 use crate::{
     error::{Error, Result},
-    model::{Labels, MISSING, Metric, Notice, Rollup, Table, Total},
+    model::{Labels, MISSING, Metric, Notice, OTHER, Rollup, Table, Total},
     tabular::{
         conventions::Conventions,
         delimited,

@@ -11,13 +11,10 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    model::Labels,
+    model::{Labels, OTHER},
     system::text,
     tabular::{delimited::unwrapped, instants, totals::MOST_SEARCHED_LABELS},
 };
-
-/// Google's label for the rows that it has merged.
-pub const OTHER: &str = "(other)";
 
 /// A column of labels that rows are not grouped by. Its labels still tell the file's span, and give subtotals away.
 #[derive(Clone)]

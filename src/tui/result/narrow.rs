@@ -1,7 +1,7 @@
 //! Keeping one row, or leaving it out, while the columns stay as they are.
 
 use crate::{
-    model::{Condition, Dimension, Level, Operator, Query, Table, Term, Tree, ValueList},
+    model::{Condition, Dimension, Level, OTHER, Operator, Query, Table, Term, Tree, ValueList},
     tui::session::Session,
 };
 
@@ -42,7 +42,7 @@ pub fn narrowed(table: &Table, row: usize, verdict: Verdict, session: &Session) 
     let is_row = |column: &&Dimension| Condition::from(Term::new(&column.name, Operator::Is, column.get(row)));
     match (&columns[..], verdict) {
         ([], _) => return Err("This row has no value to filter by"),
-        _ if columns.iter().any(|column| column.get(row) == "(other)") => {
+        _ if columns.iter().any(|column| column.get(row) == OTHER) => {
             return Err("(other) stands for rows that Google folded together, which no filter can name");
         }
         ([column], _) => list(&mut query, column, row, verdict, session),

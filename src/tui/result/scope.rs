@@ -4,7 +4,7 @@ use super::{drill::target_of, viewport::Listed};
 use crate::{
     analysis::{Mark, Point, plot::period_label, unusual::calm_before},
     engine::Selection,
-    model::{Compare, DateRange, Grain, Operator, Query, RangeSpec, Term, midnight},
+    model::{Compare, DateRange, Grain, OTHER, Operator, Query, RangeSpec, Term, midnight},
     tui::session::Session,
 };
 
@@ -94,9 +94,9 @@ impl Pointer<'_> {
             if asked.is_split_column(&column.name) {
                 let split = session.query().split.iter().find(|split| split.name == value)?;
                 scope.query.filter = scope.query.filter.and(split.filter.clone());
-            } else if asked.dimensions.contains(&column.name) && value != "(other)" {
+            } else if asked.dimensions.contains(&column.name) && value != OTHER {
                 scope.query.filter.put(None, [Term::new(&column.name, Operator::Is, value).into()]);
-            } else if value == "(other)" {
+            } else if value == OTHER {
                 return None;
             } else {
                 continue;

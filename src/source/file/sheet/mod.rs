@@ -58,9 +58,7 @@ impl Sheet {
         {
             metric.total_is_sum = several && metric.total == Total::of(metric.values.iter().copied());
         }
-        if table.dimensions.iter().any(|column| column.labels.code("(other)").is_some()) {
-            table.note(Notice::OtherRow);
-        }
+        table.note_other_row();
         Self {
             table,
             span: stated.or(periods.into_iter().reduce(DateRange::hull)),
