@@ -56,11 +56,13 @@ pub struct Error {
     /// What to try next.
     pub advice: Option<String>,
     pub lack: Option<Lack>,
+    /// Whether the user has been told of it in some other way, so that only its exit status is left to give.
+    pub is_told: bool,
 }
 
 impl Error {
     pub fn new(kind: Kind, cause: impl fmt::Display) -> Self {
-        Self { kind, cause: cause.to_string(), advice: None, lack: None }
+        Self { kind, cause: cause.to_string(), advice: None, lack: None, is_told: false }
     }
 
     pub fn other(cause: impl fmt::Display) -> Self {
@@ -77,15 +79,6 @@ impl Error {
 
     pub fn unavailable(cause: impl fmt::Display) -> Self {
         Self::new(Kind::Unavailable, cause)
-    }
-
-    /// One that the user has been told of in some other way, so that only its exit status is left to give.
-    pub fn told(kind: Kind) -> Self {
-        Self::new(kind, "")
-    }
-
-    pub fn is_told(&self) -> bool {
-        self.cause.is_empty()
     }
 
     /// A file that the user named cannot be read.
@@ -127,6 +120,10 @@ impl Error {
 
     pub fn for_want_of(self, lack: Lack) -> Self {
         Self { lack: Some(lack), ..self }
+    }
+
+    pub fn told(self) -> Self {
+        Self { is_told: true, ..self }
     }
 
     /// Says where it happened.

@@ -184,7 +184,7 @@ impl Authorizer {
             Origin::File { credentials, .. } => grant::access(self.scope, &self.http, credentials).await,
             Origin::SignIn(sign_ins, sign_in) => {
                 let (sign_ins, sign_in, job) = (sign_ins.clone(), sign_in.clone(), job.clone());
-                let user = blocking(move || sign_ins.user(&sign_in, &job)).await?;
+                let user = blocking(move || sign_ins.user(&sign_in, &job)).await.map_err(|unread| unread.error)?;
                 grant::access(self.scope, &self.http, &Credentials::AuthorizedUser(user)).await
             }
         };

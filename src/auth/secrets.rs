@@ -76,15 +76,34 @@ pub fn store(folder: &Path, id: &str, secret: String, job: &Job) -> Result<Store
     }
 }
 
-pub fn load(folder: &Path, id: &str, storage: Storage, job: &Job) -> Result<String> {
-    let secret = match storage {
-        Storage::Keyring => keyring::get(id, job).map_err(out_of_reach),
-        Storage::File => fs::read_to_string(file(folder, id)).map_err(|error| {
-            Error::denied(format!("the sign-in's secret cannot be read: {error}"))
-                .advise("Run `gander auth login` again.")
-        }),
+/// Why a secret could not be had.
+pub struct Unread {
+    pub error: Error,
+    /// Whether it is there, and the keyring may yet be persuaded to give it.
+    pub is_withheld: bool,
+}
+
+impl From<Error> for Unread {
+    fn from(error: Error) -> Self {
+        Self { error: error.for_want_of(Lack::Credentials), is_withheld: false }
+    }
+}
+
+impl From<Fault> for Unread {
+    fn from(fault: Fault) -> Self {
+        let is_withheld = matches!(fault, Fault::Unanswered | Fault::Refused(_));
+        Self { is_withheld, ..out_of_reach(fault).into() }
+    }
+}
+
+pub fn load(folder: &Path, id: &str, storage: Storage, job: &Job) -> Result<String, Unread> {
+    let unreadable = |error| {
+        Error::denied(format!("the sign-in's secret cannot be read: {error}")).advise("Run `gander auth login` again.")
     };
-    secret.map_err(|error| error.for_want_of(Lack::Credentials))
+    Ok(match storage {
+        Storage::Keyring => keyring::get(id, job)?,
+        Storage::File => fs::read_to_string(file(folder, id)).map_err(unreadable)?,
+    })
 }
 
 fn out_of_reach(fault: Fault) -> Error {

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     credentials::{Client, User},
-    grant, random,
-    secrets::{self, Storage},
+    grant, keyring, random,
+    secrets::{self, Storage, Unread},
 };
 use crate::{
     error::{Error, Kind, Result},
@@ -87,9 +87,10 @@ impl SignIns {
         })
     }
 
-    pub(super) fn user(&self, sign_in: &SignIn, job: &Job) -> Result<User> {
-        serde_json::from_str(&secrets::load(&self.folder, &sign_in.id, sign_in.storage, job)?)
-            .map_err(|_| Error::denied("the stored sign-in is damaged").advise("Run `gander auth login` again."))
+    pub(super) fn user(&self, sign_in: &SignIn, job: &Job) -> Result<User, Unread> {
+        let secret = secrets::load(&self.folder, &sign_in.id, sign_in.storage, job)?;
+        let damaged = |_| Error::denied("the stored sign-in is damaged").advise("Run `gander auth login` again.");
+        Ok(serde_json::from_str(&secret).map_err(damaged)?)
     }
 
     /// The OAuth client of an earlier sign-in, so that its file is needed only once.
@@ -114,11 +115,17 @@ impl SignIns {
     }
 
     /// Revokes a sign-in and forgets it. Returns whether Google revoked it; it may have been void already.
-    /// If Google cannot be reached, the sign-in is kept, so that it can still be revoked later.
+    /// If Google or the secret cannot be reached, the sign-in is kept, so that it can still be revoked later.
     pub async fn remove(&self, http: &Http, sign_in: &SignIn, job: &Job) -> Result<bool> {
         let revoked = match self.user(sign_in, job) {
             Ok(user) => grant::post(http, "revoke", &[("token", user.refresh_token.expose())], "").await.map(drop),
-            Err(error) => Err(error),
+            Err(Unread { error, is_withheld: true }) => {
+                let switch = keyring::SWITCH;
+                return Err(error.advise(format!(
+                    "The sign-in is kept so that it can be revoked. Try again, or with {switch}=1 only forget it."
+                )));
+            }
+            Err(Unread { error, .. }) => Err(error),
         };
         if let Some(error) = revoked.as_ref().err().filter(|error| error.kind == Kind::Unavailable) {
             return Err(error.clone().advise("The sign-in is kept so that it can be revoked. Try again when online."));

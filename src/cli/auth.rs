@@ -3,14 +3,15 @@
 use std::{io, path::PathBuf};
 
 use clap::Subcommand;
+use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
 use super::{context::Context, output::print};
 use crate::{
-    auth::{Client, Login, Scope, client_steps},
+    auth::{Client, Login, Scope, SignIns, client_steps},
     engine::{Engine, sources},
     error::{Error, Result},
     model::{Level, Node},
-    system::{desktop, job::Freshness, text},
+    system::{desktop, job::Freshness, net::Http, text},
 };
 
 #[derive(Debug, Subcommand)]
@@ -65,63 +66,63 @@ impl Command {
                 if !no_browser {
                     desktop::browse(login.link.as_str());
                 }
-                let (paste, pasted) = tokio::sync::mpsc::unbounded_channel();
-                std::thread::spawn(move || {
-                    io::stdin().lines().map_while(io::Result::ok).try_for_each(|line| paste.send(line))
-                });
-                cx.console.say(cx.wait(login.finish(pasted, sign_ins, cx.setup.sign_in.clone(), cx.job.clone()))?);
+                let finished = login.finish(pasted_lines(), sign_ins, cx.setup.sign_in.clone(), cx.job.clone());
+                cx.console.say(cx.wait(finished)?);
                 Ok(())
             }
-            Self::Status => {
-                let authorizer = cx.setup.authorizer(http, source.scope);
-                authorizer.identity()?;
-                let mut lines = vec![format!("Using {}.", authorizer.who())];
-                lines.extend(authorizer.quota_project().map(|project| format!("Quota project: {project}")));
-                for (n, sign_in) in sign_ins.all()?.iter().enumerate() {
-                    lines.push(format!(
-                        "Sign-in `{}`{}: its secret is in the {}",
-                        sign_in.name,
-                        if n == 0 { " (the default)" } else { "" },
-                        sign_in.storage
-                    ));
-                }
-                lines.iter().try_for_each(|line| print(format!("{}\n", text::visible(line))))?;
-                if cx.job.freshness == Freshness::Offline {
-                    return Ok(());
-                }
-                cx.wait(authorizer.check_scopes(&cx.job))?;
-                // A token is no proof of access, so it is tried on a listing.
-                let job = cx.job.with_freshness(Freshness::Refresh);
-                let accounts =
-                    cx.wait(Engine::new(source, &cx.setup)?.list(&Node::default(), Level::Account, &job))?.nodes;
-                print("Google accepts these credentials.\n")?;
-                if accounts.is_empty() {
-                    cx.console.say("note: they can see no account. Give them the Viewer role on a property.");
-                }
-                Ok(())
-            }
+            Self::Status => status(&Engine::new(source, &cx.setup)?, &sign_ins, cx),
             Self::Use { name } => sign_ins.make_default(&name),
-            Self::Logout => {
-                let chosen = cx
-                    .setup
-                    .sign_in
-                    .as_deref()
-                    .map_or_else(|| Ok(sign_ins.all()?.into_iter().next()), |name| sign_ins.named(name).map(Some));
-                let Some(sign_in) = chosen? else {
-                    cx.console.say("There is no stored sign-in.");
-                    return Ok(());
-                };
-                let effect = match cx.wait(sign_ins.remove(&http, &sign_in, &cx.job))? {
-                    true => {
-                        "Google has revoked this user's grant to every OAuth client of the same Cloud project, on other machines too."
-                    }
-                    false => {
-                        "It could not be revoked, and may have lapsed already: see https://myaccount.google.com/permissions."
-                    }
-                };
-                cx.console.say(format_args!("Signed out of `{}`. {effect}", sign_in.name));
-                Ok(())
-            }
+            Self::Logout => log_out(&sign_ins, &http, cx),
         }
     }
+}
+
+fn pasted_lines() -> UnboundedReceiver<String> {
+    let (paste, pasted) = unbounded_channel();
+    std::thread::spawn(move || io::stdin().lines().map_while(io::Result::ok).try_for_each(|line| paste.send(line)));
+    pasted
+}
+
+fn status(engine: &Engine, sign_ins: &SignIns, cx: &Context) -> Result<()> {
+    let say = |line: String| print(format!("{}\n", text::visible(&line)));
+    let authorizer = engine.authorizer()?;
+    authorizer.identity()?;
+    say(format!("Using {}.", authorizer.who()))?;
+    if let Some(project) = authorizer.quota_project() {
+        say(format!("Quota project: {project}"))?;
+    }
+    for (n, sign_in) in sign_ins.all()?.iter().enumerate() {
+        let rank = if n == 0 { " (the default)" } else { "" };
+        say(format!("Sign-in `{}`{rank}: its secret is in the {}", sign_in.name, sign_in.storage))?;
+    }
+    if cx.job.freshness == Freshness::Offline {
+        return Ok(());
+    }
+    cx.wait(authorizer.check_scopes(&cx.job))?;
+    // A token is no proof of access, so it is tried on a listing.
+    let job = cx.job.with_freshness(Freshness::Refresh);
+    let accounts = cx.wait(engine.list(&Node::default(), Level::Account, &job))?.nodes;
+    print("Google accepts these credentials.\n")?;
+    if accounts.is_empty() {
+        cx.console.say("note: they can see no account. Give them the Viewer role on a property.");
+    }
+    Ok(())
+}
+
+fn log_out(sign_ins: &SignIns, http: &Http, cx: &Context) -> Result<()> {
+    let chosen = match &cx.setup.sign_in {
+        Some(name) => Some(sign_ins.named(name)?),
+        None => sign_ins.all()?.into_iter().next(),
+    };
+    let Some(sign_in) = chosen else {
+        cx.console.say("There is no stored sign-in.");
+        return Ok(());
+    };
+    let effect = if cx.wait(sign_ins.remove(http, &sign_in, &cx.job))? {
+        "Google has revoked this user's grant to every OAuth client of the same Cloud project, on other machines too."
+    } else {
+        "It could not be revoked, and may have lapsed already: see https://myaccount.google.com/permissions."
+    };
+    cx.console.say(format_args!("Signed out of `{}`. {effect}", sign_in.name));
+    Ok(())
 }

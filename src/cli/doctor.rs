@@ -1,15 +1,9 @@
 //! `gander doctor`.
 
-use std::io::{self, IsTerminal};
-
 use clap::Args;
 
 use super::{context::Context, output::print};
-use crate::{
-    doctor,
-    engine::sources,
-    error::{Error, Result},
-};
+use crate::{doctor, engine::sources, error::Result, system::desktop};
 
 #[derive(Debug, Args)]
 pub struct Doctor {
@@ -23,8 +17,7 @@ impl Doctor {
         let configured = cx.setup.config.target.as_deref().filter(|_| cx.source.server.is_some());
         let target = self.target.as_deref().or(configured);
         let report = cx.wait(doctor::examine(sources::for_sign_in(cx.source), &cx.setup, target, &cx.job));
-        let size = crossterm::terminal::size().ok().filter(|_| io::stdout().is_terminal());
-        print(report.written(size.map_or(usize::MAX, |(columns, _)| columns.into())))?;
-        report.failure().map_or(Ok(()), |failure| Err(Error::told(failure.kind)))
+        print(report.written(desktop::terminal_size().map_or(usize::MAX, |size| size.columns.into())))?;
+        report.failure().map_or(Ok(()), |failure| Err(failure.clone().told()))
     }
 }

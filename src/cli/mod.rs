@@ -283,7 +283,7 @@ fn run_here() -> ExitCode {
             outcome
         });
     let Err(error) = outcome else { return ExitCode::SUCCESS };
-    if error.kind != Kind::ClosedPipe && !error.is_told() {
+    if error.kind != Kind::ClosedPipe && !error.is_told {
         let lead = if error.kind == Kind::Unusual { "note" } else { "error" };
         console.say(format_args!("{lead}: {}", error.cause));
         error.advice.iter().filter(|advice| !advice.is_empty()).for_each(|advice| console.say(advice));

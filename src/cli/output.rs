@@ -14,10 +14,14 @@ use crate::{
     export::{self, Format, Options, Sheet},
     model::{DateRange, Notice, Table},
     system::{
+        desktop,
         disk::{self, Access},
         text,
     },
 };
+
+/// What it is called in the place of a file.
+const STANDARD_OUTPUT: &str = "-";
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Output")]
@@ -34,7 +38,7 @@ pub struct OutputArgs {
     /// Start CSV or TSV with a byte-order mark, for Excel
     #[arg(long)]
     bom: bool,
-    /// Also write the notices to this file, as JSON
+    /// Also write the notices to this file, as JSON; - for standard output, with -o
     #[arg(long, value_name = "FILE")]
     notices: Option<PathBuf>,
     /// Print the statement that BigQuery would run, and run nothing
@@ -55,7 +59,7 @@ impl OutputArgs {
     }
 
     fn file(&self) -> Option<&PathBuf> {
-        self.output.as_ref().filter(|path| path.as_os_str() != "-")
+        self.output.as_ref().filter(|path| path.as_os_str() != STANDARD_OUTPUT)
     }
 
     pub fn format(&self) -> Result<Format> {
@@ -73,38 +77,39 @@ impl OutputArgs {
         }
     }
 
-    /// How much of an answer the format shows. Asking also finds a bad format before any request is sent.
-    pub fn detail(&self) -> Result<Detail> {
-        if let (Some(notices), Some(rows)) = (&self.notices, &self.output)
-            && is_same_place(notices, rows)
-        {
+    fn destination(&self) -> &Path {
+        self.output.as_deref().unwrap_or(Path::new(STANDARD_OUTPUT))
+    }
+
+    fn check_places(&self) -> Result<()> {
+        if self.notices.as_ref().is_some_and(|notices| is_same_place(notices, self.destination())) {
             return Err(Error::input("the rows and the notices would go to the same file").advise("Give each its own."));
         }
+        Ok(())
+    }
+
+    /// How much of an answer the format shows. Asking also finds a bad format before any request is sent.
+    pub fn detail(&self) -> Result<Detail> {
+        self.check_places()?;
         let format = self.format()?;
         Ok(if format == Format::Table || format.has_chart() { Detail::Trends } else { Detail::Rows })
     }
 
     pub fn options(&self, cx: &Context) -> Options {
-        let columns =
-            || crossterm::terminal::size().ok().map(|(columns, _)| columns.into()).filter(|&columns| columns > 0);
-        let width = (self.file().is_none() && io::stdout().is_terminal()).then(columns).flatten();
+        let width = desktop::terminal_size().filter(|_| self.file().is_none()).map(|size| size.columns.into());
         Options { raw: self.raw, bom: self.bom, width, ascii: cx.setup.config.ascii }
     }
 
     pub fn write_with(&self, fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
-        if let Some(path) = self.file() {
-            return disk::replace(path, Access::Usual, fill);
-        }
-        let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
-        fill(&mut out)?;
-        Ok(out.flush()?)
+        write_to(self.destination(), fill)
     }
 
     /// Writes the file that `--notices` names, if it is given.
     pub fn save_notices<'a>(&self, notices: impl IntoIterator<Item = &'a Notice>) -> Result<()> {
         let Some(path) = &self.notices else { return Ok(()) };
+        self.check_places()?;
         let notices = notices.into_iter().filter(|notice| !notice.is_routine());
-        disk::replace(path, Access::Usual, |out| export::notices(notices, out))
+        write_to(path, |out| export::notices(notices, out))
     }
 
     /// `lead` is a notice that comes before the table's own.
@@ -152,6 +157,15 @@ impl OutputArgs {
     pub fn sheet(&self, sheet: &Sheet, baseline: Option<DateRange>, cx: &Context) -> Result<()> {
         self.write(sheet, baseline.map(|range| Notice::remark(format!("Compared with {range}"))), cx)
     }
+}
+
+fn write_to(path: &Path, fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
+    if path.as_os_str() != STANDARD_OUTPUT {
+        return disk::replace(path, Access::Usual, fill);
+    }
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
+    fill(&mut out)?;
+    Ok(out.flush()?)
 }
 
 fn is_same_place(one: &Path, other: &Path) -> bool {

@@ -19,7 +19,10 @@ pub struct Visit<'a> {
 impl Visit<'_> {
     /// Only looks for credentials, unless the server `is_reached`.
     pub async fn check(mut self, target: Option<&str>, is_reached: bool) -> Option<()> {
-        let authorizer = self.setup.authorizer(self.source.http(self.setup).ok()?, self.source.scope);
+        // An endpoint that is no address has been laid at the proxy's check.
+        self.source.http(self.setup).ok()?;
+        let engine = self.pass(Check::Apis, Engine::new(self.source, self.setup))?;
+        let authorizer = self.pass(Check::Credentials, engine.authorizer())?;
         self.pass(Check::Credentials, authorizer.identity())?;
         let who = authorizer.who();
         if !is_reached {
@@ -32,7 +35,6 @@ impl Visit<'_> {
             self.fine(Check::Scopes, scope);
         }
 
-        let engine = self.pass(Check::Apis, Engine::new(self.source, self.setup))?;
         let listing = self.pass(Check::Apis, engine.list(&Node::default(), Level::Property, self.job).await)?;
         self.fine(Check::Scopes, scope);
         self.report.note(Check::Apis, Finding::Skipped("properties can be listed, but no report was had".into()));

@@ -1,7 +1,5 @@
 //! The checks of this machine: its clock, its proxy, its keyring and its terminal.
 
-use std::io::{self, IsTerminal};
-
 use chrono::{TimeDelta, Utc};
 
 use super::report::{Check, Finding, Report};
@@ -10,6 +8,7 @@ use crate::{
     error::Error,
     source::{Registration, Setup},
     system::{
+        desktop::{self, TerminalSize},
         home,
         job::{Freshness, Job, blocking},
         net::{self, Route},
@@ -74,9 +73,9 @@ pub async fn keyring(report: &mut Report, job: &Job) {
 }
 
 pub fn terminal(report: &mut Report) {
-    let finding = match crossterm::terminal::size() {
-        Ok((columns, rows)) if io::stdout().is_terminal() => Terminal::of_size(columns, rows).judged(),
-        _ => Finding::Skipped("the output is not a terminal, which only the explorer needs".into()),
+    let finding = match desktop::terminal_size() {
+        Some(size) => Terminal::of_size(size).judged(),
+        None => Finding::Skipped("the output is not a terminal, which only the explorer needs".into()),
     };
     report.note(Check::Terminal, finding);
 }
@@ -89,7 +88,7 @@ struct Terminal {
 }
 
 impl Terminal {
-    fn of_size(columns: u16, rows: u16) -> Self {
+    fn of_size(TerminalSize { columns, rows }: TerminalSize) -> Self {
         let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(home::variable);
         Self { columns, rows, kind: home::variable("TERM"), locale }
     }

@@ -7,6 +7,7 @@ use futures_util::future::try_join;
 
 use super::subject::Subject;
 use crate::{
+    auth::Authorizer,
     cost::{self, Ledger},
     error::{Error, Result},
     model::{Bill, Catalog, Clock, DateRange, Grain, Level, Node, Notice, RangeSpec, Segment, Target},
@@ -62,6 +63,11 @@ impl Engine {
     /// Says so, for a front end that asks one question. Not every request's notices reach an answer.
     pub fn bill(&self) -> Option<Notice> {
         Some(self.spent()).filter(|bill| !bill.is_empty()).map(Notice::Billed)
+    }
+
+    pub fn authorizer(&self) -> Result<&Authorizer> {
+        let takes_none = || Error::input(format!("the {} source takes no sign-in", self.abilities().name));
+        self.source.authorizer().ok_or_else(takes_none)
     }
 
     pub fn configurable(&self) -> Result<&dyn Configurable> {

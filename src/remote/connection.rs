@@ -149,7 +149,7 @@ impl Lanes {
 /// A connection to one of Google's APIs, as one identity.
 pub struct Remote {
     pub http: Arc<Http>,
-    auth: Authorizer,
+    pub auth: Authorizer,
     cache: Arc<Cache>,
     dialect: Dialect,
     lanes: Lanes,

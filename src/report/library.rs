@@ -234,7 +234,11 @@ impl<T: Saved> Shelf<T> {
     }
 
     fn rename(&self, from: &str, to: &str, overwrite: bool) -> Result<()> {
-        let (old, new) = (self.own(from)?, self.vacancy(to, overwrite)?);
+        let old = self.own(from)?;
+        // On a disk that ignores letter case, its own file would seem to be in the way.
+        let is_itself =
+            self.is_saved(to) && text::same_name(from, to) && !self.saved_names().iter().any(|name| name == to);
+        let new = self.vacancy(to, overwrite || is_itself)?;
         let names =
             self.names_to_reorder()?.into_iter().map(|name| if name == from { to.to_owned() } else { name }).collect();
         fs::rename(old, &new).map_err(|error| Error::unwritable(&new, &error))?;

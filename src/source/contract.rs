@@ -10,6 +10,7 @@ use super::{
     journeys::{Journeys, Noted},
 };
 use crate::{
+    auth::Authorizer,
     error::{Error, Result},
     events::Settings,
     model::{Bill, Catalog, Level, Node, Notice, Path, Query, Request, Segment, Table, Target},
@@ -42,6 +43,11 @@ pub struct Showcase {
 #[async_trait]
 pub trait Source: Send + Sync {
     fn abilities(&self) -> Abilities;
+
+    /// What gives its requests their tokens, if it takes a sign-in.
+    fn authorizer(&self) -> Option<&Authorizer> {
+        None
+    }
 
     /// Every node at `level` below `under`. Skipping levels is what `~all` means.
     async fn list(&self, under: &Node, level: Level, job: &Job) -> Result<Listing>;

@@ -1,11 +1,23 @@
 //! The desktop around the terminal, if this machine is the one that the user sits at.
 
 use std::{
-    io::{self, Write},
+    io::{self, IsTerminal, Write},
     process::{Command, Stdio},
 };
 
 use super::home;
+
+#[derive(Clone, Copy)]
+pub struct TerminalSize {
+    pub columns: u16,
+    pub rows: u16,
+}
+
+/// `None` unless standard output is a terminal that knows its size.
+pub fn terminal_size() -> Option<TerminalSize> {
+    let (columns, rows) = io::stdout().is_terminal().then(crossterm::terminal::size)?.ok()?;
+    (columns > 0).then_some(TerminalSize { columns, rows })
+}
 
 /// Whether this is a shell over SSH, whose user's screen is on another machine.
 pub fn is_remote() -> bool {

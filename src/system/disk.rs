@@ -44,12 +44,20 @@ pub fn replace(path: &Path, access: Access, fill: impl FnOnce(&mut (dyn Write + 
         #[cfg(not(unix))]
         Access::Usual => {}
     }
-    let draft = builder.prefix(".gander-").tempfile_in(folder).map_err(|error| failed(error.kind().into()))?;
+    let draft = builder.prefix(".gander-").tempfile_in(folder).map_err(|error| failed(without_draft(&error)))?;
     if let Some(existing) = existing.filter(|_| access == Access::Usual) {
         draft.as_file().set_permissions(existing.permissions()).map_err(failed)?;
     }
     write_to(draft.as_file())?;
     draft.persist(&target).map(drop).map_err(|error| failed(error.error))
+}
+
+/// Why no temporary file could be made, without its name, which would mean nothing to the user.
+fn without_draft(error: &io::Error) -> io::Error {
+    match error.kind() {
+        io::ErrorKind::NotFound => io::Error::other("there is no such folder"),
+        other => other.into(),
+    }
 }
 
 /// [`replace`] with content that is at hand.

@@ -42,7 +42,7 @@ use super::{
     Source, Timeline, ga4::Links,
 };
 use crate::{
-    auth::Scope,
+    auth::{Authorizer, Scope},
     error::{Error, Result},
     events::{Seen, Settings},
     model::{
@@ -118,6 +118,10 @@ impl Source for BigQuery {
             when_empty: "This sign-in has a role in no project. `gander explore PROJECT/DATASET` needs none.",
             ..Abilities::new(NAME)
         }
+    }
+
+    fn authorizer(&self) -> Option<&Authorizer> {
+        Some(&self.warehouse.remote.auth)
     }
 
     async fn list(&self, under: &Node, level: Level, job: &Job) -> Result<Listing> {

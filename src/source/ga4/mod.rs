@@ -29,6 +29,7 @@ use super::{
     Timeline, no_segments,
 };
 use crate::{
+    auth::Authorizer,
     error::Result,
     model::{
         Catalog, Clock, Level, Node, Notice, Path, Query, Request, Segment, Table, Target,
@@ -101,6 +102,10 @@ impl Source for Ga4 {
             exports_to: Some("bigquery"),
             ..Abilities::new(NAME)
         }
+    }
+
+    fn authorizer(&self) -> Option<&Authorizer> {
+        Some(&self.remote.auth)
     }
 
     async fn list(&self, under: &Node, level: Level, job: &Job) -> Result<Listing> {

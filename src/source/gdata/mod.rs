@@ -18,6 +18,7 @@ pub use self::{
 };
 use super::{Abilities, Listing, Registration, Setup, Source, Timeline, served};
 use crate::{
+    auth::Authorizer,
     error::{Error, Result},
     model::{Catalog, Clock, Field, Filter, Level, Node, Request, Segment, Table, Target},
     remote::{Call, Dialect, Remote},
@@ -170,6 +171,10 @@ impl Source for Gdata {
         }
     }
 
+    fn authorizer(&self) -> Option<&Authorizer> {
+        Some(&self.remote.auth)
+    }
+
     async fn list(&self, under: &Node, level: Level, job: &Job) -> Result<Listing> {
         let feeds = Level::ALL.iter().zip(["accounts", "webproperties", "profiles", "goals"]).take(level.depth());
         let mut path: Vec<&str> =
@@ -243,7 +248,6 @@ impl Source for Gdata {
 mod tests {
     use super::*;
     use crate::{
-        auth::Authorizer,
         remote::Cache,
         system::{home::Home, net::Http},
     };
