@@ -17,7 +17,7 @@ impl Ledger {
     pub fn export(&self, name: &str) -> Result<Table> {
         let db = self.open()?;
         let (mut sums, mut known) = (BTreeMap::<[String; 5], Figures>::new(), FxHashMap::default());
-        uploads(&db, find(&db, name)?.0, None, |Stored { day, rows, .. }| {
+        uploads(&db, find(&db, name)?.id, None, |Stored { day, rows, .. }| {
             for (tag, figures) in rows {
                 let [source, medium, campaign, _, _, id] = match known.entry(tag) {
                     Entry::Occupied(known) => known.into_mut(),

@@ -1,11 +1,11 @@
 //! The ledger: data sources, their links, their uploads and their history. Every operation is one transaction.
 
-use std::{collections::HashSet, fmt, path::PathBuf};
+use std::{fmt, path::PathBuf};
 
-use chrono::{Days, NaiveDate};
+use chrono::NaiveDate;
 use rusqlite::{Connection, OptionalExtension, Transaction, TransactionBehavior, params};
 
-use super::{Figures, Tags, Upload};
+use super::{Upload, booking::Booking};
 use crate::{
     error::{Error, Result},
     model::{DateRange, Level, Node, Table, Target, parse_day},
@@ -29,10 +29,6 @@ const SCHEMA: &str = "
     CREATE TABLE history (id INTEGER PRIMARY KEY, source INTEGER NOT NULL, day TEXT NOT NULL, change TEXT NOT NULL, made_on TEXT NOT NULL,
         rows INTEGER NOT NULL, file TEXT NOT NULL)";
 
-const MOST_APPENDS: usize = 20;
-const DAYS_TO_APPEND: u64 = 10;
-const EARLIEST: &str = "2005-01-01";
-
 /// How an upload meets what its day already has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
@@ -54,15 +50,18 @@ pub struct Ledger {
     path: PathBuf,
 }
 
-pub(super) fn unpack(rows: &[u8]) -> Result<Vec<(i64, Figures)>> {
-    postcard::from_bytes(rows)
-        .map_err(|_| Error::other("an upload in the cost ledger is damaged").advise("Reset its day."))
+pub(super) struct DataSource {
+    pub id: i64,
+    /// That of the properties that it is linked to.
+    currency: Option<String>,
 }
 
-/// The id and currency of the data source with this name or id.
-pub(super) fn find(db: &Connection, name: &str) -> Result<(i64, Option<String>)> {
+/// The data source with this name or id.
+pub(super) fn find(db: &Connection, name: &str) -> Result<DataSource> {
     let sql = "SELECT id, currency FROM source WHERE name = ?1 OR CAST(id AS TEXT) = ?1 ORDER BY name = ?1 DESC";
-    if let Some(found) = db.query_row(sql, [name], |row| Ok((row.get(0)?, row.get(1)?))).optional()? {
+    if let Some(found) =
+        db.query_row(sql, [name], |row| Ok(DataSource { id: row.get(0)?, currency: row.get(1)? })).optional()?
+    {
         return Ok(found);
     }
     let names: Vec<String> =
@@ -119,7 +118,8 @@ impl Ledger {
 
     pub fn unlink(&self, name: &str, kind: &str, node: &Node) -> Result<()> {
         self.change(|db| {
-            let (id, [property, profile]) = (find(db, name)?.0, link_key(node));
+            let id = find(db, name)?.id;
+            let [property, profile] = link_key(node);
             let sql = "DELETE FROM link WHERE source = ?1 AND kind = ?2 AND property = ?3 AND profile = ?4";
             match db.execute(sql, params![id, kind, property, profile])? {
                 0 => Err(Error::input(format!("`{name}` is not linked to {}", node.trail()))
@@ -134,7 +134,8 @@ impl Ledger {
         if !self.path.exists() {
             return Ok(Vec::new());
         }
-        let (db, [property, profile]) = (self.open()?, link_key(node));
+        let db = self.open()?;
+        let [property, profile] = link_key(node);
         let mut statement =
             db.prepare("SELECT DISTINCT source FROM link WHERE kind = ?1 AND property = ?2 AND profile IN ('', ?3)")?;
         Ok(statement.query_map([kind, property, profile], |row| row.get(0))?.collect::<Result<_, _>>()?)
@@ -153,47 +154,19 @@ impl Ledger {
     /// Stores every day of `upload`, or none.
     pub fn load(&self, name: &str, operation: Operation, upload: &Upload, today: NaiveDate) -> Result<()> {
         self.change(|db| {
-            let (id, currency) = find(db, name)?;
-            if let Some((own, given)) =
-                currency.zip(upload.currency.as_ref()).filter(|(own, given)| !can_mean(given, own))
-            {
-                return Err(Error::input(format!(
-                    "{} is in {given}, but `{name}` is linked to a property in {own}",
-                    upload.file
-                ))
-                .advise(format!("Convert the cost to {own} first. Currencies are never mixed.")));
-            }
-            for (day, rows) in upload.days.iter().filter_map(|(day, rows)| Some((day.as_ref()?.to_string(), rows))) {
-                if day.as_str() < EARLIEST {
-                    return Err(Error::input(format!("{day} is before {EARLIEST}, the first day that cost can have"))
-                        .advise("Check the date."));
-                }
-                let rows =
-                    rows.iter().map(|(tags, figures)| Ok((tag_id(db, tags)?, *figures))).collect::<Result<Vec<_>>>()?;
+            let source = find(db, name)?;
+            check_currency(&source, name, upload)?;
+            for (day, rows) in upload.days.iter().filter_map(|(day, rows)| Some(((*day)?, rows))) {
+                let booking = Booking::new(db, source.id, day, upload, rows, today)?;
                 match operation {
-                    Operation::Reset => {
-                        _ = db.execute("DELETE FROM upload WHERE source = ?1 AND day = ?2", params![id, day])?
-                    }
-                    Operation::Append { force } => {
-                        check_append(db, id, &day, upload, &rows, today, force).map_err(|error| {
-                            error.or_advise(format!(
-                                "`gander cost reset {name} FILE` replaces a day's rows instead. Nothing was changed."
-                            ))
-                        })?
-                    }
+                    Operation::Reset => booking.clear_day()?,
+                    Operation::Append { force } => booking.check_append(force).map_err(|error| {
+                        let reset = format!("`gander cost reset {name} FILE`");
+                        error.or_advise(format!("{reset} replaces a day's rows instead. Nothing was changed."))
+                    })?,
                 }
-                let sql =
-                    "INSERT INTO upload (source, day, made_on, header, digest, rows) VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
-                let packed = postcard::to_stdvec(&rows).map_err(Error::other)?;
-                db.prepare_cached(sql)?.execute(params![
-                    id,
-                    day,
-                    today.to_string(),
-                    upload.header,
-                    upload.digest,
-                    packed
-                ])?;
-                record(db, id, &day, &operation.to_string(), today, rows.len(), &upload.file)?;
+                booking.store()?;
+                record(db, source.id, &day.to_string(), &operation.to_string(), today, rows.len(), &upload.file)?;
             }
             Ok(())
         })
@@ -202,7 +175,7 @@ impl Ledger {
     /// Removes a day's spend. Its history stays.
     pub fn delete(&self, name: &str, day: NaiveDate, today: NaiveDate) -> Result<()> {
         self.change(|db| {
-            let id = find(db, name)?.0;
+            let id = find(db, name)?.id;
             match db.execute("DELETE FROM upload WHERE source = ?1 AND day = ?2", params![id, day.to_string()])? {
                 0 => Err(Error::input(format!("`{name}` has nothing for {day}"))
                     .advise("`gander cost list` shows its days.")),
@@ -228,7 +201,7 @@ impl Ledger {
             let db = self.open()?;
             rows = listing(&db, sql, [])?;
             for row in &mut rows {
-                let days = Self::days(&db, find(&db, &row[1])?.0)?;
+                let days = Self::days(&db, find(&db, &row[1])?.id)?;
                 let span = days.iter().map(|&day| DateRange::day(day)).reduce(DateRange::hull);
                 let gaps = DateRange::runs(
                     span.into_iter().flat_map(DateRange::days).filter(|day| days.binary_search(day).is_err()),
@@ -246,8 +219,17 @@ impl Ledger {
     pub fn history(&self, name: &str) -> Result<Table> {
         let db = self.open()?;
         let sql = "SELECT made_on, change, day, CAST(rows AS TEXT), file FROM history WHERE source = ?1 ORDER BY id";
-        Ok(Table::of_text(&["made_on", "change", "date", "rows", "file"], listing(&db, sql, [find(&db, name)?.0])?))
+        Ok(Table::of_text(&["made_on", "change", "date", "rows", "file"], listing(&db, sql, [find(&db, name)?.id])?))
     }
+}
+
+fn check_currency(source: &DataSource, name: &str, upload: &Upload) -> Result<()> {
+    let (Some(own), Some(given)) = (&source.currency, &upload.currency) else { return Ok(()) };
+    if can_mean(given, own) {
+        return Ok(());
+    }
+    Err(Error::input(format!("{} is in {given}, but `{name}` is linked to a property in {own}", upload.file))
+        .advise(format!("Convert the cost to {own} first. Currencies are never mixed.")))
 }
 
 fn link_key(node: &Node) -> [&str; 2] {
@@ -255,7 +237,8 @@ fn link_key(node: &Node) -> [&str; 2] {
 }
 
 fn link(db: &Connection, name: &str, kind: &str, target: &Target) -> Result<()> {
-    let ((id, currency), [property, profile]) = (find(db, name)?, link_key(&target.node));
+    let DataSource { id, currency } = find(db, name)?;
+    let [property, profile] = link_key(&target.node);
     if let Some((own, other)) = currency.zip(target.currency.as_ref()).filter(|(own, other)| own != *other) {
         return Err(Error::input(format!("`{name}` is in {own}, but {} is in {other}", target.node.trail()))
             .advise("Make a data source for each currency."));
@@ -268,71 +251,7 @@ fn link(db: &Connection, name: &str, kind: &str, target: &Target) -> Result<()> 
     Ok(())
 }
 
-fn tag_id(db: &Connection, tags: &Tags) -> Result<i64> {
-    let more = if tags[6..].iter().all(String::is_empty) {
-        String::new()
-    } else {
-        serde_json::Value::from(&tags[6..]).to_string()
-    };
-    let values = || rusqlite::params_from_iter(tags[..6].iter().chain([&more]));
-    let known = "SELECT id FROM tag WHERE (source, medium, campaign, term, content, campaign_id, more) = (?1, ?2, ?3, ?4, ?5, ?6, ?7)";
-    match db.prepare_cached(known)?.query_row(values(), |row| row.get(0)).optional()? {
-        Some(id) => Ok(id),
-        None => Ok(db.prepare_cached("INSERT INTO tag VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7)")?.insert(values())?),
-    }
-}
-
 fn record(db: &Connection, id: i64, day: &str, change: &str, today: NaiveDate, rows: usize, file: &str) -> Result<()> {
     let sql = "INSERT INTO history (source, day, change, made_on, rows, file) VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
     Ok(db.prepare_cached(sql)?.execute(params![id, day, change, today.to_string(), rows as i64, file]).map(drop)?)
-}
-
-fn check_append(
-    db: &Connection,
-    id: i64,
-    day: &str,
-    upload: &Upload,
-    rows: &[(i64, Figures)],
-    today: NaiveDate,
-    force: bool,
-) -> Result<()> {
-    let mut statement = db.prepare_cached(
-        "SELECT made_on, header, digest, rows FROM upload WHERE source = ?1 AND day = ?2 ORDER BY id",
-    )?;
-    let earlier =
-        statement.query_map(params![id, day], |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?, row.get(3)?)))?;
-    let earlier: Vec<(String, String, String, Vec<u8>)> = earlier.collect::<Result<_, _>>()?;
-    let Some((first_made, first_header, ..)) = earlier.first() else { return Ok(()) };
-    let is_repeat = earlier.iter().any(|(_, _, digest, _)| *digest == upload.digest);
-    if is_repeat && !force {
-        return Err(Error::input(format!("this very file has been appended for {day} already"))
-            .advise("If its spend really happened twice, add --force. `gander cost reset` replaces a day."));
-    }
-    if upload.dated && !is_repeat {
-        // By campaign, since two downloads of one campaign need not have the same keywords.
-        let campaign = |&(tag, _): &(i64, Figures)| -> Result<String> {
-            Ok(db
-                .prepare_cached("SELECT source || ' / ' || medium || ' / ' || campaign FROM tag WHERE id = ?1")?
-                .query_row([tag], |row| row.get(0))?)
-        };
-        let new = rows.iter().map(campaign).collect::<Result<HashSet<_>>>()?;
-        for (.., packed) in &earlier {
-            if let Some(both) =
-                unpack(packed)?.iter().map(campaign).find(|old| old.as_ref().is_ok_and(|old| new.contains(old)))
-            {
-                return Err(Error::input(format!("{day} already has spend for `{}`, which would count twice", both?)));
-            }
-        }
-    }
-    let cause = match () {
-        () if earlier.len() >= MOST_APPENDS => format!("{day} has had its {MOST_APPENDS} appends"),
-        () if today > parse_day(first_made)? + Days::new(DAYS_TO_APPEND) => {
-            format!("the first append for {day} was on {first_made}, over {DAYS_TO_APPEND} days ago")
-        }
-        () if *first_header != upload.header => {
-            format!("the header is {}, but the first append for {day} had {first_header}", upload.header)
-        }
-        () => return Ok(()),
-    };
-    Err(Error::input(cause))
 }

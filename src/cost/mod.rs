@@ -2,6 +2,7 @@
 //!
 //! GA4 has no call for uploading cost, so the ledger never leaves this machine.
 
+mod booking;
 mod campaigns;
 mod data_import;
 mod fields;

@@ -7,9 +7,10 @@ use rusqlite::{Connection, params};
 use rustc_hash::FxHashMap;
 
 use super::{
+    booking::unpack,
     campaigns::NOT_SET,
     fields::{COST, Keys, ledger_fields, twin_id},
-    ledger::{Ledger, unpack},
+    ledger::Ledger,
     schema::Figures,
 };
 use crate::{

@@ -31,7 +31,7 @@ fn columns_of<'a>(
 ) -> impl Iterator<Item = (&'a Grid, usize)> {
     grids.iter().flat_map(move |grid| {
         let all_are = move |&n: &usize| {
-            grid.columns[n].0.iter().all(|cell| is_sort(cell) || numbers::is_blank(cell) || cell == OTHER)
+            grid.columns[n].labels.iter().all(|cell| is_sort(cell) || numbers::is_blank(cell) || cell == OTHER)
         };
         (0..grid.header.len())
             .filter(move |&n| words::classify(&grid.header[n]) != Class::Label)
@@ -59,7 +59,7 @@ fn decimal_mark(grids: &[Grid], reading: &Reading, by_program: bool) -> Result<D
         if reading.makes_dimension(name) || grid.typed_as_text.contains(&column) {
             continue;
         }
-        let cells = || grid.columns[column].0.iter().filter_map(|cell| Some((cell, Numeral::read(cell)?)));
+        let cells = || grid.columns[column].labels.iter().filter_map(|cell| Some((cell, Numeral::read(cell)?)));
         let (mut has_whole, mut ends_in_zero, mut either) = (false, false, None);
         for (cell, numeral) in cells() {
             match (numeral.evidence(), &proven) {
@@ -104,7 +104,7 @@ fn date_order(grids: &[Grid]) -> Result<DateOrder> {
     // For each order: a cell that it cannot read, and whether it keeps every cell within the stated range.
     let (mut against, mut in_range, mut open) = ([None, None], [true, true], None);
     for (grid, column) in columns_of(grids, |cell| Dated::read(cell).is_some()) {
-        let cells = grid.columns[column].0.iter().filter_map(|cell| Some((cell, Dated::read(cell)?)));
+        let cells = grid.columns[column].labels.iter().filter_map(|cell| Some((cell, Dated::read(cell)?)));
         for (cell, dated) in cells.filter(|(_, dated)| dated.is_ambiguous()) {
             open.get_or_insert_with(|| place(grid, column, cell));
             for (n, at) in ORDERS.map(|order| dated.at(order)).into_iter().enumerate() {
@@ -121,7 +121,7 @@ fn date_order(grids: &[Grid]) -> Result<DateOrder> {
     };
     // `25/03/01`, `25/03/02` and so on are far likelier to be three days than one day in each of three years.
     for (grid, column) in columns_of(grids, |cell| Dated::read(cell).is_some()) {
-        let labels = &grid.columns[column].0;
+        let labels = &grid.columns[column].labels;
         let span = |order| {
             let days: Vec<_> =
                 labels.iter().filter_map(Dated::read).map(|dated| dated.at(order)).collect::<Option<_>>()?;

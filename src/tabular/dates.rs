@@ -103,6 +103,61 @@ fn has_month_inside(text: &str) -> bool {
     text.trim_matches(|c: char| !c.is_ascii_digit()).contains(char::is_alphabetic)
 }
 
+/// The words of a date, without fillers and a weekday. `lower` is `text` in lower case.
+fn words_of<'a>(text: &str, lower: &'a str, numbers: &[&str]) -> Vec<&'a str> {
+    let words = lower.split(|c: char| !c.is_alphabetic());
+    let mut words: Vec<&str> = words.filter(|word| !word.is_empty() && !FILLERS.contains(word)).collect();
+    // A weekday may lead a whole date. `mar` is a Tuesday in some languages, but then a month and a year follow.
+    let has_room_for_one = text.starts_with(char::is_alphabetic) && words.len() + numbers.len() == 4;
+    let leads_with_weekday = match words.first() {
+        Some(word) if month_of(word).is_some() => {
+            words.len() == 2 && numbers.last().is_some_and(|year| year.len() == 4)
+        }
+        Some(_) => words.len() == 2 || text.contains(", "),
+        None => false,
+    };
+    if has_room_for_one && leads_with_weekday {
+        words.remove(0);
+    }
+    words
+}
+
+/// The month's number. With only one number beside it the word must look the part: "Marketing 2025" is no month.
+fn month_named(word: &str, numbers: usize) -> Option<String> {
+    let letters = word.chars().count();
+    let looks_like_one = letters <= 5 || MONTH_ENDINGS.split(' ').any(|end| word.ends_with(end));
+    let month = month_of(word).filter(|_| letters <= 10 && (numbers > 1 || looks_like_one))?;
+    Some((month + 1).to_string())
+}
+
+/// The day of a date that names its month, or the first if it has no day.
+fn day_in(month: &str, numbers: &[&str], text: &str) -> Option<NaiveDate> {
+    match numbers {
+        [year] => date(year, month, "1"),
+        [year, day] if year.len() == 4 => date(year, month, day),
+        // `May 4-10` and `4-10 May` are weeks.
+        [_, year] if year.len() == 2 && !has_month_inside(text) && !text.contains(", ") => None,
+        [day, year] => date(year, month, day),
+        _ => None,
+    }
+}
+
+/// What a date of numbers alone is if the day comes first, and if the month does.
+fn days_of_numbers(numbers: &[&str], text: &str) -> [Option<NaiveDate>; 2] {
+    match numbers {
+        [year, month] | [month, year] if year.len() == 4 && text.contains(['-', '/', '年']) => {
+            [date(year, month, "1"); 2]
+        }
+        [year, month, day] if year.len() == 4 => [date(year, month, day); 2],
+        // Nobody puts the month first between dots, and `1.2.10` is a version.
+        [day, month, year] if text.contains('.') => {
+            [date(year, month, day).filter(|_| year.len() == 4 || month.len() == 2); 2]
+        }
+        [first, second, year] if text.contains(['/', '-']) => [date(year, second, first), date(year, first, second)],
+        _ => [None; 2],
+    }
+}
+
 impl Dated {
     pub fn read(cell: &str) -> Option<Self> {
         let cell = cell.trim();
@@ -114,53 +169,14 @@ impl Dated {
             return None;
         }
         let numbers: Vec<&str> = text.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty()).collect();
-        let lower = text.to_lowercase();
-        let mut words: Vec<&str> = lower
-            .split(|c: char| !c.is_alphabetic())
-            .filter(|word| !word.is_empty() && !FILLERS.contains(word))
-            .collect();
-        // A weekday may lead a whole date. `mar` is a Tuesday in some languages, but then a month and a year follow.
-        let leads_with_month = words.first().is_some_and(|word| month_of(word).is_some());
-        let has_full_year = numbers.last().is_some_and(|year| year.len() == 4);
-        if text.starts_with(char::is_alphabetic)
-            && words.len() + numbers.len() == 4
-            && (words.len() == 2 || (text.contains(", ") && !leads_with_month))
-            && (has_full_year || !leads_with_month)
-        {
-            words.remove(0);
-        }
-        let month = match words[..] {
+        let month = match words_of(text, &text.to_lowercase(), &numbers)[..] {
             [] => None,
-            // "Marketing 2025" is no month.
-            [word]
-                if word.chars().count() <= 10
-                    && (numbers.len() > 1
-                        || word.chars().count() <= 5
-                        || MONTH_ENDINGS.split(' ').any(|end| word.ends_with(end))) =>
-            {
-                Some((month_of(word)? + 1).to_string())
-            }
+            [word] => Some(month_named(word, numbers.len())?),
             _ => return None,
         };
-        let both = |day: Option<NaiveDate>| (day, day);
-        let (day_first, month_first) = match (month.as_deref(), &numbers[..]) {
-            (Some(month), [year]) => both(date(year, month, "1")),
-            (Some(month), [year, day]) if year.len() == 4 => both(date(year, month, day)),
-            // `May 4-10` and `4-10 May` are weeks.
-            (Some(_), [_, year]) if year.len() == 2 && !has_month_inside(text) && !text.contains(", ") => return None,
-            (Some(month), [day, year]) => both(date(year, month, day)),
-            (None, [year, month] | [month, year]) if year.len() == 4 && text.contains(['-', '/', '年']) => {
-                both(date(year, month, "1"))
-            }
-            (None, [year, month, day]) if year.len() == 4 => both(date(year, month, day)),
-            // Nobody puts the month first between dots, and `1.2.10` is a version.
-            (None, [day, month, year]) if text.contains('.') => {
-                both(date(year, month, day).filter(|_| year.len() == 4 || month.len() == 2))
-            }
-            (None, [first, second, year]) if text.contains(['/', '-']) => {
-                (date(year, second, first), date(year, first, second))
-            }
-            _ => return None,
+        let [day_first, month_first] = match &month {
+            Some(month) => [day_in(month, &numbers, text); 2],
+            None => days_of_numbers(&numbers, text),
         };
         let is_month = numbers.len() + usize::from(month.is_some()) == 2;
         let year_first = match numbers[..] {
@@ -253,6 +269,11 @@ mod tests {
             assert_eq!(dated.day_first.or(dated.month_first).unwrap().to_string(), "2025-03-19 00:00:00", "{cell}");
         }
         assert_eq!(["1.2.10", "Marketing 2025", "/2025/03/19", "8 Eyl - 14 Eyl", "12"].map(Dated::read), [None; 5]);
+    }
+
+    #[test]
+    fn four_numbers_after_a_filler_are_no_date() {
+        assert_eq!(Dated::read("T1, 2, 3, 4"), None);
     }
 
     #[test]

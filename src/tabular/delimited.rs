@@ -93,7 +93,7 @@ pub(super) fn unwrapped(cell: &str) -> &str {
 /// Takes the guards off a column, and [tidies](spelling::tidy) it.
 pub(super) fn clean(grid: &mut Grid, column: usize, is_quoted: impl Fn(&str) -> bool) {
     spelling::tidy(grid, column, is_quoted);
-    if grid.columns[column].0.iter().any(|label| unguarded(label) != label) {
+    if grid.columns[column].labels.iter().any(|label| unguarded(label) != label) {
         grid.relabel(column, |label| unguarded(label).to_owned());
     }
 }

@@ -11,11 +11,27 @@ use crate::{
 
 pub const MOST_COLUMNS: usize = 16_384;
 const MOST_CELLS: usize = 400_000_000;
-/// A table of untyped cells. Each distinct cell of a column is stored once, so it is also typed only once.
+
+/// One column's cells. Each distinct one is stored once, so it is also typed only once.
+#[derive(Clone, Debug, Default)]
+pub struct Column {
+    pub labels: Labels,
+    /// For each row, its label.
+    pub codes: Vec<u32>,
+}
+
+/// A row whose width does not fit the header.
+#[derive(Clone, Copy, Debug)]
+pub struct Ragged {
+    pub line: u32,
+    pub cells: usize,
+}
+
+/// A table of untyped cells.
 #[derive(Clone, Debug, Default)]
 pub struct Grid {
     pub header: Vec<String>,
-    pub columns: Vec<(Labels, Vec<u32>)>,
+    pub columns: Vec<Column>,
     /// The line of each row, for messages.
     pub lines: Vec<u32>,
     /// The file that it is in, within an archive.
@@ -25,8 +41,8 @@ pub struct Grid {
     pub range: Option<DateRange>,
     /// What gander said of it, if gander wrote it.
     pub about: About,
-    /// Rows with more cells than the header: their line and their width. They are not among the rows.
-    pub ragged: Vec<(u32, usize)>,
+    /// They are not among the rows.
+    pub ragged: Vec<Ragged>,
     /// The cells of its totals row.
     pub totals: Option<Vec<String>>,
     /// Whether its subtotals are larger than the rows that they stand for.
@@ -59,7 +75,7 @@ impl Grid {
     }
 
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        let (labels, codes) = &self.columns[column];
+        let Column { labels, codes } = &self.columns[column];
         labels.get(codes[row])
     }
 
@@ -77,7 +93,7 @@ impl Grid {
     /// Adds a row. A short one is padded.
     pub fn push(&mut self, line: u32, cells: &[&str]) -> Result<()> {
         Self::check_size(self.rows(), self.columns.len())?;
-        for (n, (labels, codes)) in self.columns.iter_mut().enumerate() {
+        for (n, Column { labels, codes }) in self.columns.iter_mut().enumerate() {
             codes.push(labels.intern(cells.get(n).unwrap_or(&"")));
         }
         self.lines.push(line);
@@ -90,7 +106,7 @@ impl Grid {
             return;
         }
         let kept = || (0..self.lines.len()).filter(|row| rows.binary_search(row).is_err());
-        for (labels, codes) in &mut self.columns {
+        for Column { labels, codes } in &mut self.columns {
             let (mut used, mut renumbered) = (Labels::default(), vec![None; labels.len()]);
             *codes = kept()
                 .map(|row| *renumbered[codes[row] as usize].get_or_insert_with(|| used.intern(labels.get(codes[row]))))
@@ -109,12 +125,12 @@ impl Grid {
     pub fn relabel<S: AsRef<str>>(&mut self, column: usize, change: impl FnMut(&str) -> S) {
         let mut cells = self.take_text(column);
         cells.relabel(change);
-        self.columns[column] = (Arc::unwrap_or_clone(cells.labels), cells.codes);
+        self.columns[column] = Column { labels: Arc::unwrap_or_clone(cells.labels), codes: cells.codes };
     }
 
     /// Takes a column's cells out, as text.
     pub fn take_text(&mut self, column: usize) -> Dimension {
-        let (labels, codes) = std::mem::take(&mut self.columns[column]);
+        let Column { labels, codes } = std::mem::take(&mut self.columns[column]);
         Dimension { labels: labels.into(), codes, ..Dimension::text(&self.header[column]) }
     }
 }

@@ -9,7 +9,7 @@ use serde::{
 use serde_json::value::RawValue;
 
 use super::{
-    grid::{Grid, MOST_COLUMNS},
+    grid::{Column, Grid, MOST_COLUMNS},
     spelling,
 };
 use crate::{
@@ -103,7 +103,7 @@ fn objects<'a>(rows: impl Iterator<Item = Result<Members<'a>>>) -> Result<Vec<Gr
                 let mut labels = Labels::default();
                 let codes = (0..grid.rows()).map(|_| labels.intern("")).collect();
                 grid.header.push(key.clone());
-                grid.columns.push((labels, codes));
+                grid.columns.push(Column { labels, codes });
                 cells.push(String::new());
                 has_numbers.push(false);
                 cells.len() - 1

@@ -24,7 +24,7 @@ fn plainest(text: &str) -> Cow<'_, str> {
 /// Drops a column's padding and merges its lookalikes. Padding stays where it is deliberate: only some cells have
 /// it, and the first of them `is_quoted`.
 pub fn tidy(grid: &mut Grid, column: usize, is_quoted: impl Fn(&str) -> bool) {
-    let labels = &grid.columns[column].0;
+    let labels = &grid.columns[column].labels;
     let is_deliberate = |padded| is_quoted(padded) && labels.iter().any(|label| label.trim() == label);
     if labels.iter().find(|label| label.trim() != *label).is_some_and(|padded| !is_deliberate(padded)) {
         grid.relabel(column, |label| label.trim().to_owned());
@@ -34,7 +34,7 @@ pub fn tidy(grid: &mut Grid, column: usize, is_quoted: impl Fn(&str) -> bool) {
 
 /// Where a column spells one text in several ways, makes them one. Text with no double stays as it was written.
 fn merge_lookalikes(grid: &mut Grid, column: usize) {
-    let labels = &grid.columns[column].0;
+    let labels = &grid.columns[column].labels;
     let mut spellings: HashMap<String, usize> = HashMap::new();
     for label in labels.iter() {
         let plain = plainest(label);

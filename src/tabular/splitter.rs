@@ -2,7 +2,7 @@
 
 use super::{
     dates,
-    grid::{Grid, MOST_COLUMNS},
+    grid::{Grid, MOST_COLUMNS, Ragged},
     headings, numbers, totals, words,
 };
 use crate::{
@@ -16,6 +16,103 @@ const MOST_NOTES: usize = 40;
 
 fn is_value(cell: &str) -> bool {
     numbers::Numeral::read(cell).is_some() || dates::Dated::read(cell).is_some()
+}
+
+fn is_filled(cell: &str) -> bool {
+    !cell.trim_ascii().is_empty()
+}
+
+fn has_comment(notes: &[String]) -> bool {
+    notes.iter().any(|note| note.starts_with('#'))
+}
+
+/// A line of the file that is not empty.
+struct Line<'a> {
+    number: u32,
+    /// Up to the last that is filled.
+    cells: &'a [&'a str],
+    /// How many cells it has, with the empty ones at its end.
+    given: usize,
+}
+
+/// What a line is to the table above it.
+enum Role {
+    /// A title, a comment or a remark.
+    Note,
+    /// The start of a table.
+    Header,
+    /// The header again, where two downloads were joined.
+    SameHeader,
+    /// A further row of the header.
+    MoreHeader,
+    /// A count of rows, which may be of those that matched the report.
+    Footer {
+        matched: Option<usize>,
+    },
+    Row,
+}
+
+impl Line<'_> {
+    fn first(&self) -> &str {
+        self.cells[0]
+    }
+
+    fn last(&self) -> &str {
+        self.cells[self.cells.len() - 1]
+    }
+
+    fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| is_filled(cell)).count()
+    }
+
+    /// Whether it fits a table that is too long to be anything else. Nearly all lines do, and need no closer look.
+    fn goes_on_with(&self, grid: &Grid) -> bool {
+        grid.rows() > MOST_NOTES && (2..=grid.header.len()).contains(&self.cells.len())
+    }
+
+    fn is_comment(&self) -> bool {
+        let first = self.first();
+        first.starts_with("# ") || first.starts_with("#-") || (first.starts_with('#') && self.filled() == 1)
+    }
+
+    /// Whether, above any table, it is no header.
+    fn is_title(&self) -> bool {
+        (self.is_comment() && !self.first().starts_with("# of ")) || self.cells.len() == 1
+    }
+
+    /// Whether it has several cells, and no number or date.
+    fn is_wordy(&self) -> bool {
+        self.filled() > 1 && !self.cells.iter().any(|cell| is_value(cell))
+    }
+
+    fn repeats(&self, header: &[String]) -> bool {
+        self.cells.iter().map(|cell| cell.trim()).eq(header)
+    }
+
+    /// Whether it has words where the table has values. If that has no rows, only a heading in common can tell.
+    fn is_unlike_rows_of(&self, grid: &Grid) -> bool {
+        if grid.rows() == 0 {
+            return self
+                .cells
+                .iter()
+                .any(|cell| !cell.is_empty() && grid.header.iter().any(|name| name == cell.trim()));
+        }
+        let is_blank = |column: usize| self.cells.get(column).is_some_and(|cell| numbers::is_blank(cell));
+        (0..grid.header.len()).any(|column| is_value(grid.cell(0, column)) && !is_blank(column))
+    }
+
+    /// As a row, as the totals that a caption at its end makes it, or as one that does not fit.
+    fn add_to(&self, grid: &mut Grid) -> Result<()> {
+        let width = grid.header.len();
+        match self.cells.len().saturating_sub(width) {
+            0 => grid.push(self.number, self.cells)?,
+            1 if words::caption(self.last()) == Some(words::Caption::Total) => {
+                grid.totals = Some(self.cells[..width].iter().map(|&cell| cell.into()).collect());
+            }
+            _ => grid.ragged.push(Ragged { line: self.number, cells: self.cells.len() }),
+        }
+        Ok(())
+    }
 }
 
 impl Grid {
@@ -52,85 +149,73 @@ impl Splitter {
         self.after_gap = true;
     }
 
-    pub fn push(&mut self, line: u32, cells: &[&str]) -> Result<()> {
-        let is_filled = |cell: &&str| !cell.trim_ascii().is_empty();
-        let Some(last) = cells.iter().rposition(is_filled) else {
+    pub fn push(&mut self, number: u32, cells: &[&str]) -> Result<()> {
+        let Some(last) = cells.iter().rposition(|cell| is_filled(cell)) else {
             self.gap();
             return Ok(());
         };
-        let (given, cells) = (cells.len(), &cells[..=last]);
-        if let Some(grid) = self
-            .current
-            .as_mut()
-            .filter(|grid| !self.after_gap && last > 0 && last < grid.header.len() && grid.rows() > MOST_NOTES)
+        let line = Line { number, cells: &cells[..=last], given: cells.len() };
+        if let Some(grid) = &mut self.current
+            && !self.after_gap
+            && line.goes_on_with(grid)
         {
-            return if cells[0] == grid.header[0] && cells == grid.header { Ok(()) } else { grid.push(line, cells) };
+            let is_header = line.cells[0] == grid.header[0] && line.cells == grid.header;
+            return if is_header { Ok(()) } else { grid.push(number, line.cells) };
         }
-        if cells.len() > MOST_COLUMNS {
-            return Err(Error::input(format!(
-                "line {line} has more than the limit of {} columns",
-                text::grouped(MOST_COLUMNS)
-            )));
+        if line.cells.len() > MOST_COLUMNS {
+            let limit = text::grouped(MOST_COLUMNS);
+            return Err(Error::input(format!("line {number} has more than the limit of {limit} columns")));
         }
-        let filled = cells.iter().copied().filter(is_filled).count();
-        let is_comment =
-            cells[0].starts_with("# ") || cells[0].starts_with("#-") || (cells[0].starts_with('#') && filled == 1);
-        let is_wordy = filled > 1 && !cells.iter().any(|cell| is_value(cell));
-        let Some(grid) = &mut self.current else {
-            return if is_comment && !cells[0].starts_with("# of ") || filled == 1 && (last == 0 || is_filled(&cells[0]))
-            {
-                self.note(line, cells)
-            } else {
-                self.start(line, cells)
-            };
-        };
-        let width = grid.header.len();
-        if cells.len() == width
-            && cells.iter().zip(&grid.header).all(|(cell, name)| cell.trim() == name)
-            && self.notes.is_empty()
-        {
-            // The header again, where two downloads were joined.
-            return Ok(());
-        }
-        if grid.rows() == 0 && !self.after_gap && is_wordy && headings::continues(&grid.header, cells) {
-            grid.set_header(headings::joined(&grid.header, cells));
-            return Ok(());
-        }
-        let is_short = given < width || self.after_gap;
-        if (is_comment && (self.after_gap || filled == 1))
-            || (last == 0 && is_short && width > 1 && (self.after_gap || !is_value(cells[0])))
-        {
-            return self.note(line, cells);
-        }
-        if let Some(count) = cells[0].strip_prefix("Rows ").filter(|_| filled == 2 && is_short) {
-            grid.matched = cells[last].parse().ok().filter(|_| count == "Matched").or(grid.matched);
-            return Ok(());
-        }
-        let lacks_values = || {
-            (0..width).any(|n| is_value(grid.cell(0, n)) && cells.get(n).is_none_or(|cell| !numbers::is_blank(cell)))
-        };
-        let commented = self.notes.iter().any(|note| note.starts_with('#'));
-        let outgrows = cells.len() > width && grid.is_preamble();
-        // Below a table with no rows, only a heading in common tells the next header from a row of text.
-        let heads_another = || match grid.rows() {
-            0 => cells.iter().any(|cell| !cell.is_empty() && grid.header.iter().any(|name| name == cell.trim())),
-            _ => lacks_values(),
-        };
-        if (is_wordy && (outgrows || (self.after_gap && heads_another())))
-            || (commented && !is_value(cells[0]) && !is_value(cells[last]))
-        {
-            return self.start(line, cells);
-        }
-        self.after_gap = false;
-        self.notes.clear();
-        match cells.len() - width.min(cells.len()) {
-            0 => grid.push(line, cells)?,
-            1 if words::caption(cells[last]) == Some(words::Caption::Total) => {
-                grid.totals = Some(cells[..width].iter().map(|&cell| cell.into()).collect())
+        match (self.role_of(&line), &mut self.current) {
+            (Role::Note, _) => self.note(number, line.cells)?,
+            (Role::Header, _) | (_, None) => self.start(number, line.cells)?,
+            (Role::SameHeader, _) => {}
+            (Role::MoreHeader, Some(grid)) => grid.set_header(headings::joined(&grid.header, line.cells)),
+            (Role::Footer { matched }, Some(grid)) => grid.matched = matched.or(grid.matched),
+            (Role::Row, Some(grid)) => {
+                self.after_gap = false;
+                self.notes.clear();
+                line.add_to(grid)?;
             }
-            _ => grid.ragged.push((line, cells.len())),
         }
         Ok(())
+    }
+
+    fn role_of(&self, line: &Line) -> Role {
+        let Some(grid) = &self.current else { return if line.is_title() { Role::Note } else { Role::Header } };
+        let is_short = line.given < grid.header.len() || self.after_gap;
+        if line.repeats(&grid.header) && self.notes.is_empty() {
+            Role::SameHeader
+        } else if grid.rows() == 0
+            && !self.after_gap
+            && line.is_wordy()
+            && headings::continues(&grid.header, line.cells)
+        {
+            Role::MoreHeader
+        } else if self.is_note(line, is_short && grid.header.len() > 1) {
+            Role::Note
+        } else if is_short && line.filled() == 2 && line.first().starts_with("Rows ") {
+            Role::Footer { matched: line.last().parse().ok().filter(|_| line.first() == "Rows Matched") }
+        } else if self.starts_another(line, grid) {
+            Role::Header
+        } else {
+            Role::Row
+        }
+    }
+
+    /// `is_short` says whether it has too few cells for a row, or stands apart from the rows.
+    fn is_note(&self, line: &Line, is_short: bool) -> bool {
+        let is_comment = line.is_comment() && (self.after_gap || line.filled() == 1);
+        let is_remark = line.cells.len() == 1 && is_short && (self.after_gap || !is_value(line.first()));
+        is_comment || is_remark
+    }
+
+    fn starts_another(&self, line: &Line, grid: &Grid) -> bool {
+        if has_comment(&self.notes) && !is_value(line.first()) && !is_value(line.last()) {
+            return true;
+        }
+        let outgrows = || line.cells.len() > grid.header.len() && grid.is_preamble();
+        line.is_wordy() && (outgrows() || (self.after_gap && line.is_unlike_rows_of(grid)))
     }
 
     fn note(&mut self, line: u32, cells: &[&str]) -> Result<()> {
@@ -150,13 +235,9 @@ impl Splitter {
 
     fn start(&mut self, line: u32, header: &[&str]) -> Result<()> {
         let mut notes = std::mem::take(&mut self.notes);
+        let is_first = self.done.is_empty() && !has_comment(&notes);
         match self.current.take() {
-            Some(earlier)
-                if self.done.is_empty()
-                    && earlier.is_preamble()
-                    && !notes.iter().any(|note| note.starts_with('#'))
-                    && header.len() >= earlier.header.len() =>
-            {
+            Some(earlier) if is_first && earlier.is_preamble() && header.len() >= earlier.header.len() => {
                 notes.splice(..0, earlier.into_notes());
             }
             earlier => self.done.extend(earlier),
@@ -167,14 +248,15 @@ impl Splitter {
         // A second table with no range of its own shares the first one's.
         let range = if notes.is_empty() { None } else { dates::stated_range(&notes) }
             .or(self.done.last().and_then(|grid| grid.range));
-        (self.current, self.after_gap) = (Some(Grid { notes, range, ..Grid::new(header) }), false);
+        self.current = Some(Grid { notes, range, ..Grid::new(header) });
+        self.after_gap = false;
         Ok(())
     }
 
     pub fn finish(mut self) -> Vec<Grid> {
         self.done.extend(self.current);
         // Prose is not a table, but a heading over numbers or dates is.
-        let is_column = self.lone.rows() > 0 && self.lone.columns[0].0.iter().all(is_value);
+        let is_column = self.lone.rows() > 0 && self.lone.columns[0].labels.iter().all(is_value);
         if self.done.is_empty() && is_column {
             self.done.push(self.lone);
         }

@@ -5,7 +5,7 @@ use std::{cell::OnceCell, ops::Range};
 
 use super::{
     dates::{self, Dated},
-    grid::Grid,
+    grid::{Column, Grid},
     numbers::{self, Affix, DecimalMark, Numeral},
     words::{self, Caption, Class},
 };
@@ -56,7 +56,7 @@ impl<'a> Shape<'a> {
             let values = |column: usize, mark| {
                 let value =
                     |cell| Numeral::read(cell).filter(|n| n.affix != Affix::Percent).and_then(|n| n.value(mark));
-                (column, grid.columns[column].0.iter().map(|cell| value(cell).unwrap_or(0.0)).collect())
+                (column, grid.columns[column].labels.iter().map(|cell| value(cell).unwrap_or(0.0)).collect())
             };
             (0..grid.header.len())
                 .filter(adds)
@@ -70,7 +70,7 @@ impl<'a> Shape<'a> {
     fn adds_up(&self, row: usize, others: Range<usize>, skipped: &[usize], exactly: bool) -> bool {
         let grid = self.grid;
         self.sums().iter().any(|(column, values)| {
-            let value = |row: usize| values[grid.columns[*column].1[row] as usize];
+            let value = |row: usize| values[grid.columns[*column].codes[row] as usize];
             let sum: f64 = others.clone().filter(|row| skipped.binary_search(row).is_err()).map(value).sum();
             sum > 0.0 && value(row) >= sum * 0.999 && (!exactly || value(row) <= sum * 1.001)
         })
@@ -127,8 +127,9 @@ impl<'a> Shape<'a> {
             .labels
             .iter()
             .map(|&column| &self.grid.columns[column])
-            .filter(|(labels, _)| labels.len() <= MOST_SEARCHED_LABELS);
-        let captions = searched.map(|(labels, codes)| (labels.iter().map(words::caption).collect::<Vec<_>>(), codes));
+            .filter(|column| column.labels.len() <= MOST_SEARCHED_LABELS);
+        let captions =
+            searched.map(|Column { labels, codes }| (labels.iter().map(words::caption).collect::<Vec<_>>(), codes));
         let captions: Vec<_> = captions.filter(|(captions, _)| captions.iter().any(Option::is_some)).collect();
         let (mut found, mut from) = (Vec::new(), rows.start);
         for row in rows.filter(|_| !captions.is_empty()) {
@@ -182,14 +183,14 @@ impl Shape<'_> {
     /// its parts. Users do not add up, so their total need only be no less than any part.
     fn broken_down_by(&self, column: usize, rows: Range<usize>, skipped: &[usize]) -> Option<Breakdown> {
         let grid = self.grid;
-        let (labels, codes) = &grid.columns[column];
+        let Column { labels, codes } = &grid.columns[column];
         let searched = labels.iter().take(MOST_SEARCHED_LABELS);
         let total = searched.map(words::caption).position(|caption| caption == Some(Caption::Total))? as u32;
-        let others: Vec<_> = self.labels.iter().filter(|&&n| n != column).map(|&n| &grid.columns[n].1).collect();
+        let others: Vec<_> = self.labels.iter().filter(|&&n| n != column).map(|&n| &grid.columns[n].codes).collect();
         let mut rows: Vec<usize> = rows.filter(|row| skipped.binary_search(row).is_err()).collect();
         rows.sort_by_cached_key(|&row| (Vec::from_iter(others.iter().map(|codes| codes[row])), codes[row] != total));
         let (measure, values) = self.sums().first()?;
-        let value = |row: usize| values[grid.columns[*measure].1[row] as usize];
+        let value = |row: usize| values[grid.columns[*measure].codes[row] as usize];
         let may_overlap = words::classify(&grid.header[*measure]) == Class::Distinct;
         let (mut found, mut runs_with_parts) = (Breakdown::default(), 0);
         for run in rows.chunk_by(|&a, &b| others.iter().all(|codes| codes[a] == codes[b])) {

@@ -83,7 +83,8 @@ fn by_heading(grid: &Grid) -> Places {
 }
 
 fn may_be_cost(grid: &Grid, column: usize) -> bool {
-    words::is_spend(&grid.header[column]) && grid.columns[column].0.iter().any(|cell| Numeral::read(cell).is_some())
+    words::is_spend(&grid.header[column])
+        && grid.columns[column].labels.iter().any(|cell| Numeral::read(cell).is_some())
 }
 
 /// A report may have columns of no use, but one that starts with `ga:` was meant to be stored.

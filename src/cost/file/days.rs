@@ -9,7 +9,7 @@ use crate::{
     model::Grain,
     tabular::{
         dates::DateOrder,
-        grid::Grid,
+        grid::{Column, Grid},
         periods,
         words::{self, Class},
     },
@@ -57,7 +57,7 @@ fn of_whole_file(grid: &Grid) -> Result<Option<NaiveDate>> {
 fn in_column(grid: &Grid, column: usize, order: DateOrder) -> Result<Vec<Option<NaiveDate>>> {
     let Some((grain, periods)) = periods::read(grid, column, order)? else { return Ok(vec![None; grid.rows()]) };
     let heading = &grid.header[column];
-    let (labels, codes) = &grid.columns[column];
+    let Column { labels, codes } = &grid.columns[column];
     // A few Mondays under a heading that says "day" are days all the same.
     let is_whole_date = |cell: &str| cell.len() >= 8 && !cell.contains(['W', 'w']);
     let are_days =

@@ -16,7 +16,7 @@ use crate::{
         Content, Form, Input, MOST_BYTES, Tables,
         conventions::Conventions,
         dates::DateOrder,
-        grid::Grid,
+        grid::{Grid, Ragged},
         numbers::DecimalMark,
         records::{self, Place},
     },
@@ -70,7 +70,7 @@ fn plain_grid(bytes: Vec<u8>) -> Result<Grid> {
     records::for_each(&disk::unix_lines(text.trim_start_matches('\u{feff}')), b',', |Place { line, .. }, cells| {
         match &mut grid {
             None => grid = Some(Grid::new(cells)),
-            Some(grid) if cells.len() != grid.header.len() => grid.ragged.push((line, cells.len())),
+            Some(grid) if cells.len() != grid.header.len() => grid.ragged.push(Ragged { line, cells: cells.len() }),
             Some(grid) => grid.push(line, cells)?,
         }
         Ok(())

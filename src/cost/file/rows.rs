@@ -13,7 +13,7 @@ use crate::{
     system::text,
     tabular::{
         conventions::Conventions,
-        grid::Grid,
+        grid::{Grid, Ragged},
         numbers::{self, Affix, Numeral},
     },
 };
@@ -51,11 +51,11 @@ impl Rows<'_> {
         let days = days::of_rows(self.grid, self.places[DATE], self.conventions.order)?;
         let mut upload = self.empty_upload();
         let mut ragged = self.grid.ragged.iter().peekable();
-        let misfit = |(line, cells): &(u32, usize)| {
+        let misfit = |Ragged { line, cells }: &Ragged| {
             format!("line {line}: {cells} cells, but the header has {}", self.grid.header.len())
         };
         for (row, &line) in self.grid.lines.iter().enumerate() {
-            while let Some(earlier) = ragged.next_if(|ragged| ragged.0 < line) {
+            while let Some(earlier) = ragged.next_if(|ragged| ragged.line < line) {
                 faults.push(misfit(earlier));
             }
             let mut fault = |field: usize, cause: String| {

@@ -9,7 +9,7 @@ use crate::{
     tabular::{
         conventions::Conventions,
         delimited,
-        grid::Grid,
+        grid::{Column, Grid},
         numbers::{Evidence, Numeral},
         totals::MOST_SEARCHED_LABELS,
         typing::{self, Rules, Typed},
@@ -48,7 +48,8 @@ impl Scanned<'_> {
         let mut keys = Grid::new(&Vec::from_iter(self.tally.keys.iter().map(|&column| names[column].as_str())));
         keys.lines = order.iter().map(|&group| sums.groups[group].first_line.try_into().unwrap_or(u32::MAX)).collect();
         for (n, labels) in sums.labels.iter().enumerate() {
-            keys.columns[n] = (labels.clone(), order.iter().map(|&group| sums.codes(group)[n]).collect());
+            keys.columns[n] =
+                Column { labels: labels.clone(), codes: order.iter().map(|&group| sums.codes(group)[n]).collect() };
         }
         let mut typed = self.dimensions(keys)?;
         let axes = self.tally.watched.iter().filter(|watched| watched.is_axis);
@@ -147,7 +148,7 @@ impl Scanned<'_> {
     fn check_decimal_mark(&self) -> Result<()> {
         let seen = self.tally.figures.iter().fold(Seen::default(), |all, figures| all.and(figures.seen));
         let tells = |cell: &str| Numeral::read(cell).is_some_and(|numeral| numeral.evidence() != Evidence::Nothing);
-        let was_told = || self.ends.columns.iter().any(|(labels, _)| labels.iter().any(tells));
+        let was_told = || self.ends.columns.iter().any(|column| column.labels.iter().any(tells));
         let mark = Conventions::settle(slice::from_ref(&self.ends), self.rules.reading, false)?.mark;
         let is_open = self.rules.reading.decimal.is_none() && seen.doubt && !seen.proof && !was_told();
         if is_open || mark != self.rules.conventions.mark {
@@ -176,6 +177,6 @@ fn agree_on_time(keys: &mut Table, ends: &mut Table, periods: &[Typed]) {
 
 /// A table with one row for each label.
 fn each_once(name: &str, labels: &Labels) -> Grid {
-    let columns = vec![(labels.clone(), (0..labels.len() as u32).collect())];
+    let columns = vec![Column { labels: labels.clone(), codes: (0..labels.len() as u32).collect() }];
     Grid { columns, lines: vec![0; labels.len()], ..Grid::new(&[name]) }
 }

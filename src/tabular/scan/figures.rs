@@ -68,7 +68,7 @@ pub fn count(cell: &[u8]) -> Option<f64> {
 
 impl Figures {
     pub fn new(sample: &Grid, column: usize, mark: DecimalMark) -> Self {
-        let affix = sample.columns[column].0.iter().find_map(|cell| written(Numeral::read(cell)?.affix));
+        let affix = sample.columns[column].labels.iter().find_map(|cell| written(Numeral::read(cell)?.affix));
         let class = words::classify(&sample.header[column]);
         Self { column, mark, class, affix: affix.map(str::to_owned), seen: Seen::default() }
     }

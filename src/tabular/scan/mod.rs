@@ -125,7 +125,7 @@ impl<'a> Scan<'a> {
             return Err(Error::input("it is not one table of delimited text"));
         }
         let is_padded = |label: &str| label.trim().len() != label.len();
-        tally.has_quoted_padding |= tally.keys.iter().any(|&key| ends.columns[key].0.iter().any(is_padded));
+        tally.has_quoted_padding |= tally.keys.iter().any(|&key| ends.columns[key].labels.iter().any(is_padded));
         tally.add(&ends)?;
         Scanned { tally, ends, rules: self.rules }.condensed()
     }

@@ -5,13 +5,13 @@ use std::collections::HashSet;
 use crate::{
     error::{Error, Result},
     tabular::{
-        grid::Grid,
+        grid::{Grid, Ragged},
         numbers::{DecimalMark, Numeral},
     },
 };
 
 pub fn check(grid: &Grid, mark: DecimalMark) -> Result<()> {
-    if let Some((line, cells)) = grid.ragged.first() {
+    if let Some(Ragged { line, cells }) = grid.ragged.first() {
         return Err(Error::input(format!("line {line} has {cells} cells, but the header has {}", grid.header.len()))
             .advise("Put quotes around a cell that holds the separator."));
     }
@@ -44,7 +44,7 @@ pub fn column_names(grid: &Grid) -> Vec<String> {
 
 /// Whether a column has no name, and is empty or only counts the rows.
 pub fn is_idle(grid: &Grid, column: usize) -> bool {
-    let labels = &grid.columns[column].0;
+    let labels = &grid.columns[column].labels;
     let counts_rows =
         || labels.len() == grid.rows() && labels.iter().all(|cell| cell.parse::<u64>().is_ok_and(|n| n < 10_000_000));
     is_unnamed(&grid.header[column]) && (labels.iter().all(str::is_empty) || (column == 0 && counts_rows()))

@@ -25,7 +25,7 @@ pub fn read(grid: &Grid, index: usize, rules: Rules, moments: &mut Moments) -> R
         grid,
         index,
         name,
-        labels: &grid.columns[index].0,
+        labels: &grid.columns[index].labels,
         class: words::classify(name),
         known: grid.about.role_of(name).or_else(|| (rules.vocabulary.role)(name)),
         is_forced: rules.reading.makes_metric(name),
@@ -164,7 +164,7 @@ impl<'a> Column<'a> {
         let total =
             grid.totals.as_ref().and_then(|totals| Numeral::read(&totals[index])?.value(rules.conventions.mark));
         let metric = Metric {
-            values: grid.columns[index].1.iter().map(|&code| cells.values[code as usize]).collect(),
+            values: grid.columns[index].codes.iter().map(|&code| cells.values[code as usize]).collect(),
             total: total.unwrap_or(MISSING),
             ..Metric::new(name, unit, rollup)
         };
