@@ -12,7 +12,7 @@ use crate::{
     error::{Error, Result},
     events::Rules,
     model::Level,
-    source::local::{self, Local, Offered},
+    source::local::{self, Local, Located, Offered},
     system::{
         decode,
         text::{count, grouped},
@@ -42,11 +42,16 @@ pub struct Import {
 impl Import {
     pub fn run(self, cx: &Context) -> Result<()> {
         let local = Local::of(&cx.setup);
-        let (id, mut property, exists) = local.locate(&self.into)?;
+        let Located { id, mut property, exists } = local.locate(&self.into)?;
         if let Some(path) = &self.settings {
             property.settings = Rules::read(path, exists)?.settings;
         }
-        let mut import = local::Import { skip_bad: self.skip_bad, encoding: self.encoding, ..local::Import::default() };
+        let mut import = local::Import {
+            skip_bad: self.skip_bad,
+            encoding: self.encoding,
+            keeps_settings: self.settings.is_none(),
+            ..local::Import::default()
+        };
         self.files.iter().try_for_each(|path| gather(path, 0, &mut import.files))?;
         let done = local.import(&id, &property, import, &cx.job)?;
         for what in &done.passed_over {
@@ -129,7 +134,7 @@ impl Configure {
 
     fn of_local(self, cx: &Context) -> Result<()> {
         let local = Local::of(&cx.setup);
-        let (id, mut property, exists) = local.locate(&self.property)?;
+        let Located { id, mut property, exists } = local.locate(&self.property)?;
         match &self.apply {
             Some(path) => {
                 property.settings = Rules::read(path, exists)?.settings;

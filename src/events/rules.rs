@@ -109,7 +109,7 @@ impl Rules {
         settings.check()?;
         // Not in `Settings::parse`, which reads stored settings too: those must say how the hits were counted.
         for site in &mut settings.excluded_referrers {
-            *site = traffic::domain_of(site).to_owned();
+            *site = traffic::domain_of(&site.to_ascii_lowercase()).to_owned();
         }
         for segment in &settings.segment {
             let catalog = fields_for(&segment.definition, &settings).catalog;
@@ -154,7 +154,7 @@ mod tests {
     fn a_referrer_is_excluded_by_its_domain_its_host_or_its_address() {
         let mut hit = Hit::default();
         hit.texts[Text::Referrer] = "https://www.pay.example/done";
-        for site in ["pay.example", "www.pay.example", "https://www.pay.example/"] {
+        for site in ["pay.example", "www.pay.example", "https://www.pay.example/", "WWW.Pay.Example"] {
             let settings = Settings::parse(&format!("excluded_referrers = ['{site}']"), "settings".as_ref()).unwrap();
             let excluded = Rules::checked(settings).unwrap().settings.excluded_referrers;
             assert_eq!(Traffic::of(&hit, "shop.example", &excluded), None, "{site}");

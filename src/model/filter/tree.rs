@@ -63,6 +63,21 @@ impl<L> Tree<L> {
         }
     }
 
+    /// What must hold for it to, if no leaf that `fails` does. `None` if nothing can then make it hold.
+    pub fn without(&self, fails: &impl Fn(&L) -> bool) -> Option<Self>
+    where
+        L: Clone,
+    {
+        match self {
+            Self::Leaf(leaf) => (!fails(leaf)).then(|| self.clone()),
+            Self::All(parts) => parts.iter().map(|part| part.without(fails)).collect::<Option<Vec<_>>>().map(Self::all),
+            Self::Any(parts) => {
+                let left = Vec::from_iter(parts.iter().filter_map(|part| part.without(fails)));
+                (!left.is_empty()).then(|| Self::any(left))
+            }
+        }
+    }
+
     /// The same as groups that must all hold, each a choice of leaves. `None` if that takes more than `most` leaves.
     pub fn groups(&self, most: usize) -> Option<Vec<Vec<&L>>> {
         let size = |groups: &[Vec<&L>]| groups.iter().map(Vec::len).sum::<usize>();

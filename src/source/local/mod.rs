@@ -27,7 +27,7 @@ pub use self::{
 };
 use self::{
     scan::{Files, Scan},
-    store::{Clients, Manifest, Store},
+    store::{Clients, Manifest, Store, Wanted},
 };
 use super::{
     Abilities, CohortRequest, FlowRequest, FunnelRequest, Journeys, Listing, Noted, Registration, Setup, Source, below,
@@ -73,6 +73,13 @@ impl Drop for Cancel {
     }
 }
 
+/// A property as it is, or as a new one would be.
+pub struct Located {
+    pub id: String,
+    pub property: Property,
+    pub exists: bool,
+}
+
 impl Local {
     pub fn new(folder: PathBuf) -> Self {
         Self { folder, file_bytes: FILE_BYTES }
@@ -100,8 +107,8 @@ impl Local {
         self.store(id_of(node)).manifest(job)?.ok_or_else(|| gone(node))
     }
 
-    /// The id and the state of the property `[ACCOUNT/]PROPERTY`, and whether it exists yet.
-    pub fn locate(&self, given: &str) -> Result<(String, Property, bool)> {
+    /// The property `[ACCOUNT/]PROPERTY`, which need not exist yet.
+    pub fn locate(&self, given: &str) -> Result<Located> {
         let (account, name) =
             given.split_once('/').map_or((None, given.trim()), |(account, name)| (Some(account.trim()), name.trim()));
         let all = self.properties()?;
@@ -110,7 +117,9 @@ impl Local {
         };
         let mut found = all.iter().filter(|(id, own)| (id == name || same_name(&own.name, name)) && in_account(own));
         match (found.next(), found.next()) {
-            (Some((id, property)), None) => return Ok((id.clone(), property.clone(), true)),
+            (Some((id, property)), None) => {
+                return Ok(Located { id: id.clone(), property: property.clone(), exists: true });
+            }
             (Some(_), Some(_)) => {
                 return Err(Error::input(format!("several accounts have a property `{name}`"))
                     .advise("Give it as ACCOUNT/PROPERTY."));
@@ -129,7 +138,8 @@ impl Local {
             .map(|(_, own)| own.account.as_str())
             .find(|own| text::slug(own) == text::slug(account))
             .unwrap_or(account);
-        Ok((id, Property { account: account.to_owned(), name: name.to_owned(), settings: Settings::default() }, false))
+        let property = Property { account: account.to_owned(), name: name.to_owned(), settings: Settings::default() };
+        Ok(Located { id, property, exists: false })
     }
 
     /// Imports into the property `id`, which is created or changed to be `property`.
@@ -139,7 +149,7 @@ impl Local {
 
     /// Saves a property's settings, and counts its hits again if they call for it.
     pub fn apply(&self, id: &str, property: &Property, job: &Job) -> Result<()> {
-        self.store(id).update(property, Vec::new(), &Clients::default(), job).map(drop)
+        self.store(id).update(Wanted::Anew(property), Vec::new(), &Clients::default(), job).map(drop)
     }
 
     /// From the first to the last day that a property has been given.

@@ -98,9 +98,25 @@ fn stored(local: &Local, dimensions: &[&str]) -> BTreeMap<Vec<String>, Vec<f64>>
 }
 
 fn import(local: &Local, lines: String) -> u64 {
-    let (id, property, _) = local.locate("shop").unwrap();
+    let Located { id, property, .. } = local.locate("shop").unwrap();
     let files = vec![Offered { input: Input::in_memory("events", lines), is_incidental: false }];
     local.import(&id, &property, Import { files, ..Import::default() }, &Job::default()).unwrap().added
+}
+
+#[test]
+fn an_import_does_not_undo_settings_that_were_applied_while_it_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let local = Local::new(folder.path().into());
+    let Located { id, property: found, .. } = local.locate("shop").unwrap();
+    let mut applied = found.clone();
+    applied.settings.currency = "NOK".into();
+    local.apply(&id, &applied, &Job::default()).unwrap();
+
+    let line = events(&mut Rng::with_seed(1))[0].line();
+    let files = vec![Offered { input: Input::in_memory("events", line), is_incidental: false }];
+    let late = local.import(&id, &found, Import { files, keeps_settings: true, ..Import::default() }, &Job::default());
+    assert!(late.unwrap_err().cause.contains("the settings changed"));
+    assert_eq!(local.locate("shop").unwrap().property.settings, applied.settings);
 }
 
 #[test]

@@ -51,19 +51,21 @@ impl Events<'_> {
         Ok(Sql::all([passes, self.is_in_segment(request)?]))
     }
 
-    /// An event passes conditions on items if any of its items does.
+    /// An event passes if any of its items does, or if it needs none to.
     pub fn passes(&mut self, conditions: &[Bound], origin: NaiveDate, row: Row) -> Result<Sql> {
         let each = conditions.iter().map(|condition| self.holds(condition, origin));
         let passes = Sql::all(each.collect::<Result<Vec<_>>>()?);
-        let is_of_items =
-            |term: &Term<Arc<Field>>| self.context.fields.label(&term.field).is_ok_and(|label| label.is_of_items());
-        Ok(match row == Row::Event && conditions.iter().flat_map(Tree::leaves).any(is_of_items) {
-            true => {
-                let has_one = sql!("EXISTS(SELECT 1 FROM {items} WHERE {passes})", items = self.items(), passes);
-                self.chain.derive("has_such_an_item", has_one)
-            }
-            false => passes,
-        })
+        let fields = self.context.fields;
+        let is_of_items = |term: &Term<Arc<Field>>| fields.label(&term.field).is_ok_and(|label| label.is_of_items());
+        if row == Row::Item || !conditions.iter().flat_map(Tree::leaves).any(is_of_items) {
+            return Ok(passes);
+        }
+        let has_one = sql!("EXISTS(SELECT 1 FROM {items} WHERE {passes})", items = self.items(), passes);
+        let has_one = self.chain.derive("has_such_an_item", has_one);
+        match Tree::All(conditions.to_vec()).without(&is_of_items) {
+            Some(rest) => Ok(Sql::any([has_one, self.holds(&rest, origin)?])),
+            None => Ok(has_one),
+        }
     }
 
     fn holds(&mut self, condition: &Bound, origin: NaiveDate) -> Result<Sql> {

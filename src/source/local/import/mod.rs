@@ -22,7 +22,7 @@ use self::{
     tasks::{Opened, Task, Tasks},
     worker::{Counts, Fault, Worker},
 };
-use super::store::{Clients, Intake, Property, Store};
+use super::store::{Clients, Intake, Property, Store, Wanted};
 use crate::{
     error::{Error, Faults, Result},
     model::DateRange,
@@ -41,6 +41,8 @@ pub struct Import {
     pub files: Vec<Offered>,
     pub skip_bad: bool,
     pub encoding: Option<decode::Named>,
+    /// Whether the settings are only those that were found, and so must not replace any that were applied since.
+    pub keeps_settings: bool,
     /// Days that the first file has all the hits of, though it may have none on some.
     pub covers: Option<DateRange>,
 }
@@ -103,7 +105,8 @@ impl Import {
         {
             intake.cover(1, days);
         }
-        imported.added = store.update(property, intakes, &clients, job)?;
+        let wanted = if self.keeps_settings { Wanted::AsFound(property) } else { Wanted::Anew(property) };
+        imported.added = store.update(wanted, intakes, &clients, job)?;
         Ok(imported)
     }
 

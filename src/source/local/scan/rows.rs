@@ -69,18 +69,33 @@ impl<'f, 'l> Rows<'f, 'l> {
         })
     }
 
-    /// Like [`Self::passing`], for whole hits. One passes a condition on items if any of its items does.
+    /// Like [`Self::passing`], for whole hits. One passes if any of its items does, or if it needs none to.
     pub fn hits_passing(&mut self, sieve: &Sieve) -> Result<Vec<bool>> {
-        if !sieve.leaves().any(|(label, _)| label.is_of_items()) {
+        let is_of_items = |(label, _): &(&Label, Test)| label.is_of_items();
+        if !sieve.leaves().any(is_of_items) {
             return self.passing(sieve);
         }
+        let by_themselves = match sieve.without(&is_of_items) {
+            Some(rest) => self.passing(&rest)?,
+            None => vec![false; self.len()],
+        };
+        let by_items = self.hits_of_passing_items(sieve)?;
+        Ok(self
+            .hits
+            .iter()
+            .zip(by_themselves)
+            .map(|(hit, passes)| passes || by_items.binary_search(hit).is_ok())
+            .collect())
+    }
+
+    /// The rows are left as they were.
+    fn hits_of_passing_items(&mut self, sieve: &Sieve) -> Result<Vec<u32>> {
         let hits = self.hits.clone();
         self.unfold_items()?;
         let passing = self.passing(sieve)?;
         self.retain(&passing);
-        let passed = std::mem::replace(&mut self.hits, hits);
         self.items = None;
-        Ok(self.hits.iter().map(|hit| passed.binary_search(hit).is_ok()).collect())
+        Ok(std::mem::replace(&mut self.hits, hits))
     }
 
     fn holding<L>(

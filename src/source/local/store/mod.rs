@@ -46,6 +46,15 @@ pub struct Store {
     pub file_bytes: usize,
 }
 
+/// What a property is to be after a change.
+#[derive(Clone, Copy)]
+pub enum Wanted<'a> {
+    /// As it was found before the writer had its turn.
+    AsFound(&'a Property),
+    /// This, whatever it is by then.
+    Anew(&'a Property),
+}
+
 /// While this lives, no other writer changes the property.
 struct Turn {
     _lock: File,
@@ -83,10 +92,17 @@ impl Store {
     }
 
     /// Makes the property `wanted`, and adds the hits that are new to it. Gives their number.
-    pub fn update(&self, wanted: &Property, intakes: Vec<Intake>, clients: &Clients, job: &Job) -> Result<u64> {
+    pub fn update(&self, wanted: Wanted, intakes: Vec<Intake>, clients: &Clients, job: &Job) -> Result<u64> {
         let turn = self.wait_for_turn(job)?;
         self.upgrade(&turn, job)?;
-        self.change(&turn, wanted, intakes, clients, job)
+        if let Wanted::AsFound(found) = wanted
+            && self.property()?.is_some_and(|now| now.settings != found.settings)
+        {
+            return Err(Error::input("nothing was stored, because the settings changed while the files were read")
+                .advise("Import them again."));
+        }
+        let (Wanted::AsFound(property) | Wanted::Anew(property)) = wanted;
+        self.change(&turn, property, intakes, clients, job)
     }
 
     fn wait_for_turn(&self, job: &Job) -> Result<Turn> {
