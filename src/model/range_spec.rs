@@ -15,8 +15,8 @@ use crate::{
 
 /// No relative range or day reaches further back.
 const MOST_DAYS: u32 = 36_500;
-const FORMS: &str = "A range is today, yesterday, 28d, 4w, 12m, last-week, last-month, this-quarter, ytd, \
-                     2025, 2025-Q3, 2025-03, 2025-W10 or 2025-03-01..2025-03-31.";
+const FORMS: &str = "A range is today, yesterday, 28d, 4w, 12m, last 7 days, last-week, last-month, this-quarter, ytd, \
+                     2025, 2025-Q3, 2025-03, March 2025, 2025-W10 or 2025-03-01..2025-03-31.";
 
 const DAY_FORMS: &str = "Write it as 2025-03-09, today, yesterday or 30daysAgo.";
 
@@ -31,8 +31,12 @@ pub enum Period {
 }
 
 impl Period {
-    /// The letters that can follow a count.
-    const LETTERS: [(char, Self); 3] = [('d', Self::Day), ('w', Self::Week), ('m', Self::Month)];
+    /// Those that can be counted. The first letter of each name is its short form.
+    const COUNTED: [(&str, Self); 3] = [("day", Self::Day), ("week", Self::Week), ("month", Self::Month)];
+
+    fn letter(self) -> Option<&'static str> {
+        Self::COUNTED.iter().find(|(_, own)| *own == self).map(|(name, _)| &name[..1])
+    }
 
     /// The first day of the one that holds `day`.
     fn start(self, day: NaiveDate) -> NaiveDate {
@@ -183,19 +187,23 @@ impl RangeSpec {
         }
     }
 
-    /// `28d`, `4w` or `12m`, if `text` has that shape.
+    /// `28d`, `4w`, `12m` or `last 7 days`, if `text` has that shape.
     fn counted(text: &str) -> Option<Result<Self>> {
-        let with =
-            |(letter, period)| Some((text.strip_suffix([letter, char::to_ascii_uppercase(&letter)])?, letter, period));
-        let (count, letter, period) = Period::LETTERS.into_iter().find_map(with)?;
+        let words = text.to_lowercase();
+        let words = words
+            .strip_prefix("last")
+            .or(words.strip_prefix("past"))
+            .map_or(&*words, |rest| rest.trim_start_matches([' ', '-']));
+        let (count, unit) = words.split_at(words.find(|c: char| !c.is_ascii_digit() && c != '+')?);
+        let unit = unit.trim_start_matches([' ', '-']);
+        let is_meant = |name: &str| unit == &name[..1] || unit.strip_suffix('s').unwrap_or(unit) == name;
+        let (name, period) = Period::COUNTED.into_iter().find(|(name, _)| is_meant(name))?;
         let count: u32 = count.parse().ok()?;
-        Some(match (1..=period.most()).contains(&count) {
-            true => Ok(Self::Last(count, period)),
-            false => {
-                Err(Error::input(format!("`{text}` is not between 1{letter} and {}{letter}", period.most()))
-                    .advise(FORMS))
-            }
-        })
+        if !(1..=period.most()).contains(&count) {
+            let cause = format!("`{text}` is not between 1{0} and {1}{0}", &name[..1], period.most());
+            return Some(Err(Error::input(cause).advise(FORMS)));
+        }
+        Some(Ok(Self::Last(count, period)))
     }
 
     /// From one day or period of the calendar to another. No end means today.
@@ -212,8 +220,13 @@ impl RangeSpec {
 /// A year, a quarter, a month, a week or a day, by its name on the calendar.
 fn calendar(text: &str) -> Result<DateRange> {
     let period = |grain: Grain| Some(DateRange::period(grain, grain.parse(text)?));
-    let coarse = if let Some((year, number)) = text.split_once(['Q', 'q']) {
-        quarter(year.trim_end_matches(['-', ' ']), number)
+    let coarse = if let Some(named) = with_months_name(text) {
+        Some(named)
+    } else if let Some((before, after)) = text.split_once(['Q', 'q']) {
+        match after.split_once([' ', '-']) {
+            Some((number, year)) if before.is_empty() => quarter(year, number),
+            _ => quarter(before.trim_end_matches(['-', ' ']), after),
+        }
     } else if text.contains('W') {
         period(Grain::IsoWeek)
     } else if text.contains('w') {
@@ -225,6 +238,21 @@ fn calendar(text: &str) -> Result<DateRange> {
     match coarse.filter(|range| (1900..3000).contains(&range.start.year())) {
         Some(range) => Ok(range),
         None => parse_day(text).map(DateRange::day),
+    }
+}
+
+/// `June 2025`, `5 Jun 2025` or `June 5, 2025`.
+fn with_months_name(text: &str) -> Option<DateRange> {
+    let text = text.replace([',', '-'], " ");
+    let words: Vec<&str> = text.split_whitespace().collect();
+    let on = |day: &str, month: &str, year: &str| {
+        let month: chrono::Month = if month.eq_ignore_ascii_case("sept") { "sep" } else { month }.parse().ok()?;
+        NaiveDate::from_ymd_opt(Grain::Year.parse(year)?.year(), month.number_from_month(), day.parse().ok()?)
+    };
+    match words[..] {
+        [month, year] => Some(DateRange::period(Grain::Month, midnight(on("1", month, year)?))),
+        [first, second, year] => on(first, second, year).or(on(second, first, year)).map(DateRange::day),
+        _ => None,
     }
 }
 
@@ -261,9 +289,8 @@ impl FromStr for RangeSpec {
 
 impl fmt::Display for RangeSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let letter_of = |period| Period::LETTERS.iter().find(|(_, own)| *own == period).map(|(letter, _)| letter);
         match *self {
-            Self::Last(count @ 2.., period) if let Some(letter) = letter_of(period) => write!(f, "{count}{letter}"),
+            Self::Last(count @ 2.., period) if let Some(letter) = period.letter() => write!(f, "{count}{letter}"),
             Self::Between(start, end) => write!(f, "{start}..{end}"),
             Self::Fixed(range) => range.fmt(f),
             _ => Self::KEYWORDS.iter().find(|(_, spec)| spec == self).map_or(Ok(()), |(word, _)| f.write_str(word)),
@@ -293,6 +320,14 @@ mod tests {
             ("28d", "2024-02-10..2024-03-08"),
             ("2w", "2024-02-19..2024-03-03"),
             ("12M", "2023-03-01..2024-02-29"),
+            ("Last 7 days", "2024-03-02..2024-03-08"),
+            ("last-2-weeks", "2024-02-19..2024-03-03"),
+            ("past 1 month", "2024-02-01..2024-02-29"),
+            ("3 days", "2024-03-06..2024-03-08"),
+            ("feb 2024", "2024-02-01..2024-02-29"),
+            ("Sept 2023", "2023-09-01..2023-09-30"),
+            ("Q3 2023", "2023-07-01..2023-09-30"),
+            ("5 June 2023..July 4, 2023", "2023-06-05..2023-07-04"),
             ("wtd", "2024-03-04..2024-03-09"),
             ("mtd", "2024-03-01..2024-03-09"),
             ("This quarter", "2024-01-01..2024-03-09"),
@@ -318,10 +353,11 @@ mod tests {
 
     #[test]
     fn bad_ranges_are_refused() {
-        let counts = ["0d", "99999999d", "1201m", "-3daysAgo", "99999daysAgo"];
+        let counts = ["0d", "99999999d", "1201m", "-3daysAgo", "99999daysAgo", "last 0 days", "-3 days", "2ds"];
         let dates =
             ["2024-02-30", "2024-13", "2024-W53", "2024-Q5", "2024-03-02..2024-03-01", "today..yesterday", "..", ""];
-        for spec in counts.into_iter().chain(dates) {
+        let named = ["June", "June 5", "31 June 2023", "5 June 23", "December 262142"];
+        for spec in counts.into_iter().chain(dates).chain(named) {
             assert!(days(spec).is_err(), "{spec}");
         }
         assert!(days("yesterdy").unwrap_err().in_full().contains("Did you mean `yesterday`"));
@@ -331,7 +367,7 @@ mod tests {
         #![proptest_config(crate::testing::seeded(512))]
 
         #[test]
-        fn any_text_is_refused_or_survives_being_written(text in r"(20[0-9]{2}|[0-9]{1,4}|[-dwmWQ é]|\.\.|daysAgo|today){1,5}") {
+        fn any_text_is_refused_or_survives_being_written(text in r"(20[0-9]{2}|[0-9]{1,6}|[-dwmWQ é]|\.\.|daysAgo|today|last|May){1,5}") {
             prop_assert!(days(&text).ok().is_none_or(|range| range.start <= range.end));
         }
     }

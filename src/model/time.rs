@@ -82,7 +82,8 @@ impl Grain {
 
     /// Reads either spelling. `(other)` and the like are no periods.
     pub fn parse(self, text: &str) -> Option<NaiveDateTime> {
-        let digits = text.strip_suffix(":00").unwrap_or(text).replace(['-', 'T', 'W', 'w'], "");
+        let marks: &[char] = if self.is_week() { &['-', 'W', 'w'] } else { &['-', 'T'] };
+        let digits = text.strip_suffix(":00").unwrap_or(text).replace(marks, "");
         if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
@@ -284,6 +285,11 @@ mod tests {
         assert_eq!(labels(Grain::Week, "2024-12-28", "2025-01-06"), ["2024-w52", "2024-w53", "2025-w01", "2025-w02"]);
         assert_eq!(labels(Grain::IsoWeek, "2020-12-28", "2021-01-05"), ["2020-W53", "2021-W01"]);
         assert_eq!(labels(Grain::Week, "2028-12-30", "2029-01-02"), ["2028-w53", "2028-w54", "2029-w01"]);
+    }
+
+    #[test]
+    fn a_week_is_not_read_as_the_month_of_its_number() {
+        assert_eq!(Grain::Month.parse("2026-W12"), None);
     }
 
     #[test]
