@@ -1,6 +1,11 @@
-//! Figures that a few wild values do not move.
+//! What is asked of a sample: figures that a few wild values do not move, and whether it is of counts.
 
 use crate::model::MISSING;
+
+/// Whether it is a count, but for the dust of having been worked out from a rate.
+pub fn is_whole(amount: f64) -> bool {
+    (amount - amount.round()).abs() < 0.001
+}
 
 /// The value that `share` of the others lie below, between two if need be. Missing values do not count, and if
 /// there are no others, it is missing too.

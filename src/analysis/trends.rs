@@ -74,7 +74,7 @@ impl Outlook {
 /// An index of a table by series. It holds no points: they are read from the table, for the visible series only.
 #[derive(Clone, Debug)]
 pub struct Trends {
-    /// A row for each series, with its figures for the whole range.
+    /// A row for each series, with its figures for the whole range, and the notices that bear on those alone.
     pub summary: Table,
     pub grain: Grain,
     /// Every period from the first to the last.
@@ -291,6 +291,9 @@ fn periods_in_use(axis: &Dimension) -> Vec<Option<NaiveDateTime>> {
 fn summarised(table: &Table, labels: Vec<Dimension>, series: &Members, by_series: Option<&Table>) -> Table {
     let count = series.spans.len();
     let partners = by_series.map(|other| lookup(&labels, count, &other.dimensions, other.rows()));
+    let is_of_sums = |notice: &&Notice| matches!(notice, Notice::SumOfRows(_));
+    let mut notices: Vec<Notice> =
+        by_series.iter().flat_map(|other| &other.notices).filter(is_of_sums).cloned().collect();
     let mut metrics = Vec::new();
     for metric in &table.metrics {
         let given = by_series.and_then(|other| other.metrics.iter().find(|other| other.name == metric.name));
@@ -307,9 +310,14 @@ fn summarised(table: &Table, labels: Vec<Dimension>, series: &Members, by_series
             }
         };
         let label = given.unwrap_or(metric).label.clone();
-        metrics.push(Metric { label, ..metric.with_values((0..count).map(figure).collect()) });
+        let mut whole = Metric { label, ..metric.with_values((0..count).map(figure).collect()) };
+        if labels.is_empty() && given.is_none() && metric.sums_people() {
+            whole.label_as_sum();
+            notices.push(Notice::SumOfRows(metric.name.clone()));
+        }
+        metrics.push(whole);
     }
-    Table { currency: table.currency.clone(), ..Table::new(labels, metrics, count) }
+    Table { currency: table.currency.clone(), notices, ..Table::new(labels, metrics, count) }
 }
 
 #[cfg(test)]

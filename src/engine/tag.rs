@@ -45,8 +45,13 @@ impl Tag<'_> {
 pub fn stacked(layers: &[(&Tag, &Answer)], place: usize, noun: &str) -> Answer {
     let mut table = appended(layers.iter().map(|(tag, answer)| tag.labelled(&answer.table, place)));
     table.drop_totals();
+    let is_shared = |notice: &Notice| layers.iter().all(|(_, answer)| answer.table.notices.contains(notice));
     for (tag, answer) in layers {
-        table.note_all(answer.table.notices.iter().map(|notice| tag.own(notice, noun)));
+        let worded = |notice: &Notice| match notice {
+            Notice::Holds(_) if !is_shared(notice) => notice.clone().about(tag.name),
+            _ => tag.own(notice, noun),
+        };
+        table.note_all(answer.table.notices.iter().map(worded));
     }
     let answers = || layers.iter().map(|&(_, answer)| answer);
     let query = answers().next().map(|first| first.query.clone()).unwrap_or_default();

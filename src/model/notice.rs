@@ -74,6 +74,8 @@ pub enum Notice {
     Billed(Bill),
     /// This column tells single records apart, so the rows are no series and none is filled in.
     Records(String),
+    /// This metric counts users or sessions, and its figures are rows added up.
+    SumOfRows(String),
 }
 
 /// Some metrics are known for fewer days than the rest.
@@ -119,7 +121,7 @@ impl Notice {
             Self::Quota(_) => "quota",
             Self::Billed(_) => "billed",
             Self::Failed { .. } => "failed",
-            Self::Overlapping(_) | Self::Remark(_) => "remark",
+            Self::Overlapping(_) | Self::Remark(_) | Self::SumOfRows(_) => "remark",
             Self::Skipped(_) | Self::Aside(_) | Self::Records(_) => "aside",
             Self::About { notice, .. } => notice.kind(),
         }
@@ -204,6 +206,9 @@ impl fmt::Display for Notice {
             Self::Quota(quota) => quota.fmt(f),
             Self::Billed(bill) => write!(f, "Read {bill}"),
             Self::Records(column) => write!(f, "With `{column}` each row is a record, so gaps in time are not filled"),
+            Self::SumOfRows(metric) => {
+                write!(f, "`{metric}` is a sum of rows, so it counts again whoever is in several")
+            }
             Self::Failed { target, cause } => write!(f, "{target} failed: {cause}"),
             Self::Remark(text) | Self::Aside(text) | Self::Lacking(text) | Self::Top(text) => f.write_str(text),
             Self::About { subject, notice } => write!(f, "{subject}: {notice}"),

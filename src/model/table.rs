@@ -156,6 +156,16 @@ impl Metric {
         }
     }
 
+    /// Whether its total counts again whoever is in several rows.
+    pub fn sums_people(&self) -> bool {
+        self.total_is_sum && self.rollup == Rollup::Distinct && self.facet == Facet::Value
+    }
+
+    /// Says in its heading that its figures only add up rows of users or sessions.
+    pub fn label_as_sum(&mut self) {
+        self.label += " (sum of rows)";
+    }
+
     pub fn of(field: &Field) -> Self {
         let (unit, rollup) = match field.role {
             Role::Metric(unit, rollup) => (unit, rollup),

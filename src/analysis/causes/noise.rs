@@ -8,6 +8,7 @@ use super::{
     amount::Pair,
     lens::{Counts, Lens},
 };
+use crate::analysis::quantile::is_whole;
 
 /// No cell is taken to be steadier than this share of itself, however large it is.
 const LEAST_WOBBLE: f64 = 0.02;
@@ -56,7 +57,6 @@ impl Noise {
     /// No more than there must be.
     pub fn least(cells: &[Pair], lens: Lens) -> Self {
         // A count that is recovered from a rate is whole but for the rate's last digits.
-        let is_whole = |amount: f64| (amount - amount.round()).abs() < 0.001;
         let are_counts = cells.iter().flat_map(|&cell| lens.counted(cell)).all(is_whole);
         Self { lens, least: f64::from(are_counts), classes: Vec::new() }
     }

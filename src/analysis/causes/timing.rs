@@ -5,7 +5,10 @@ use std::ops::Range;
 use chrono::{Datelike, NaiveDate};
 
 use super::amount::Amount;
-use crate::{analysis::quantile::median, model::DateRange};
+use crate::{
+    analysis::quantile::{is_whole, median},
+    model::DateRange,
+};
 
 /// The evidence, in units of the days' own variance, for a change on a day that had to be searched for…
 const DATED: f64 = 16.0;
@@ -122,7 +125,7 @@ impl Course {
         let freedom = misses.len().saturating_sub(2);
         let seen = misses.iter().sum::<f64>() / freedom.max(1) as f64;
         let daily = (inside.top + outside.top).abs() / self.days.len() as f64;
-        let are_counts = self.days.iter().all(|day| (day.amount.top - day.amount.top.round()).abs() < 0.001);
+        let are_counts = self.days.iter().all(|day| is_whole(day.amount.top));
         let wobble = if freedom < 5 { WOBBLE_UNSEEN } else { LEAST_WOBBLE };
         seen.max(f64::from(are_counts) + daily * wobble.powi(2))
     }

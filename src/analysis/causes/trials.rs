@@ -53,12 +53,19 @@ struct World {
 /// Every combination of values, and its share of the traffic.
 fn lattice(values: &[u32]) -> (Cube, Vec<f64>) {
     let mut dimensions: Vec<Dimension> = (0..values.len()).map(|n| Dimension::text(&format!("d{n}"))).collect();
+    for (column, &values) in dimensions.iter_mut().zip(values) {
+        for value in 0..values {
+            column.intern(&value.to_string());
+        }
+    }
+    let harmonics =
+        Vec::from_iter(values.iter().map(|&values| (1..=values).map(|n| f64::from(n).recip()).sum::<f64>()));
     let mut shares = Vec::new();
     for cell in 0..values.iter().product() {
         let (mut left, mut share) = (cell, 1.0);
-        for (column, &values) in dimensions.iter_mut().zip(values) {
-            column.push(&(left % values).to_string());
-            share /= f64::from(left % values + 1) * (1..=values).map(|n| f64::from(n).recip()).sum::<f64>();
+        for ((column, &values), harmonic) in dimensions.iter_mut().zip(values).zip(&harmonics) {
+            column.codes.push(left % values);
+            share /= f64::from(left % values + 1) * harmonic;
             left /= values;
         }
         shares.push(share);

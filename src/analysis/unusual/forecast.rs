@@ -3,7 +3,7 @@
 use crate::{
     analysis::{
         band::Band,
-        quantile::{median, quantile},
+        quantile::{is_whole, median, quantile},
     },
     model::{Grain, MISSING},
 };
@@ -110,8 +110,7 @@ pub fn bands(samples: &[Sample], first: usize, rhythm: Rhythm, is_ratio: bool) -
     let begins = samples.iter().position(|sample| sample.count > 0.0).unwrap_or(samples.len());
     let unknown = Sample { count: MISSING, exposure: 1.0, provisional: false };
     let samples = &[&vec![unknown; begins], &samples[begins..]].concat();
-    let is_whole = |sample: &Sample| (sample.count - sample.count.round()).abs() < 0.001;
-    let is_counted = samples.iter().filter(|sample| sample.is_known()).all(is_whole);
+    let is_counted = samples.iter().filter(|sample| sample.is_known()).all(|sample| is_whole(sample.count));
     let mut forecast = Forecast { samples, rhythm, is_ratio, is_counted, expected: Vec::new() };
     let needed = first.saturating_sub(rhythm.for_spread);
     forecast.expected = (0..samples.len()).map(|n| if n < needed { MISSING } else { forecast.expect(n) }).collect();

@@ -110,7 +110,8 @@ async fn leave_out_unsent(trip: &mut Trip<'_>, request: &mut FunnelRequest, base
     }
     if !left_out.is_empty() {
         let when = if baseline.is_some() { "in one period or both" } else { "on these days" };
-        trip.names.notices.push(Notice::Aside(format!("Left out, as it was not seen {when}: {}", left_out.join(", "))));
+        let were = if left_out.len() == 1 { "it was" } else { "they were" };
+        trip.names.notices.push(Notice::Aside(format!("Left out, as {were} not seen {when}: {}", left_out.join(", "))));
     }
     Ok(())
 }

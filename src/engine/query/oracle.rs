@@ -61,8 +61,9 @@ fn ranges() -> impl Strategy<Value = DateRange> {
 fn visits() -> impl Strategy<Value = Vec<Visit>> {
     (any::<u64>(), select(vec![20, 300, 2000])).prop_map(|(seed, count)| {
         let mut random = fastrand::Rng::with_seed(seed);
+        let first = range("2022-10-01").start;
         let visit = |_| Visit {
-            at: midnight(range("2022-10-01").start + Days::new(random.u64(..1050))),
+            at: midnight(first + Days::new(random.u64(..1050))),
             city: CITIES[random.usize(..3)],
             user: random.u8(..9),
             views: random.u8(..3),

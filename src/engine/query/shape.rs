@@ -76,7 +76,8 @@ fn summary(table: &Table, companions: &Companions) -> Option<Table> {
         Some(trends) => trends.summary,
         None => without_time(table).filter(|_| table.rows() == 0)?,
     };
-    summary.notices.clone_from(&table.notices);
+    let own_notices = std::mem::replace(&mut summary.notices, table.notices.clone());
+    summary.note_all(own_notices);
     let is_blank = |values: &[f64]| values.iter().all(|value| value.is_nan());
     let lost = summary
         .metrics

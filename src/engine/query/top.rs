@@ -9,6 +9,10 @@ use crate::{
 /// Keeps `count` series, ranked by their figures for the whole range. With no calendar dimension, each row is a
 /// series. Returns whether any was dropped.
 pub fn keep_top(table: &mut Table, count: usize, by_series: Option<&Table>) -> bool {
+    if table.axis().is_some() && table.metrics.is_empty() {
+        table.note(Notice::remark("Every series is kept: there is no metric to rank them by"));
+        return false;
+    }
     let Some(mut trends) = Trends::new(table, by_series, None) else { return keep_top_rows(table, count) };
     let total = trends.summary.rows();
     if total <= count {
@@ -49,5 +53,12 @@ mod tests {
         let mut unranked = table(DAYS);
         assert!(!keep_top(&mut unranked, 1, None));
         assert_eq!((unranked.rows(), unranked.notices.len()), (3, 1));
+    }
+
+    #[test]
+    fn with_no_metric_no_series_is_cut_short() {
+        let mut days = table("date,city\n2025-03-01,Oslo\n2025-03-02,Oslo\n2025-03-01,Lima");
+        assert!(!keep_top(&mut days, 1, None));
+        assert_eq!((days.rows(), days.notices.len()), (3, 1));
     }
 }

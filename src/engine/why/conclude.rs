@@ -50,7 +50,7 @@ pub fn conclude(
             }
         }
     }
-    let mut notices = inquiry.remarks.notices.clone();
+    let mut notices = with_sums_told_once(&inquiry.remarks.notices, whole);
     if overlaps && !causes.is_empty() {
         notices.push(Notice::remark("One session can be in several of these segments, so they have no shares"));
     }
@@ -72,6 +72,22 @@ pub fn conclude(
         notices,
         reports: inquiry.reports,
     }
+}
+
+/// A metric that is added up from rows is so in both periods, whichever report showed it.
+fn with_sums_told_once(notices: &[Notice], whole: &Whole) -> Vec<Notice> {
+    let of_both = |notice: &Notice| match notice {
+        Notice::About { notice, .. } if matches!(**notice, Notice::SumOfRows(_)) => (**notice).clone(),
+        other => other.clone(),
+    };
+    let summed = whole.tables.iter().flat_map(|table| &table.metrics).filter(|metric| metric.sums_people());
+    let mut told = Vec::new();
+    for notice in notices.iter().map(of_both).chain(summed.map(|metric| Notice::SumOfRows(metric.name.clone()))) {
+        if !told.contains(&notice) {
+            told.push(notice);
+        }
+    }
+    told
 }
 
 fn exceeds(rows: Pair, total: Pair) -> bool {

@@ -68,10 +68,6 @@ fn when(onset: Option<Onset>) -> String {
     }
 }
 
-fn share_of(share: f64) -> Option<String> {
-    (share.abs() <= LARGEST_SHARE).then(|| format!("{}%", (share * 100.0).round() + 0.0))
-}
-
 impl Explanation {
     pub fn account(&self) -> Account {
         let entries: Vec<Entry> = self.causes.iter().map(|cause| self.entry(cause)).chain(self.rest()).collect();
@@ -153,6 +149,9 @@ impl Explanation {
         };
         let when = when(self.onset);
         Some(match self.remainder {
+            Remainder::Noise if self.whole.previous == 0.0 && self.whole.value == 0.0 => {
+                "Neither period has any, so there is no change to explain.".to_owned()
+            }
             Remainder::Noise if let Some(Onset::During(_)) = self.onset => {
                 format!(
                     "The change is within noise, and nothing stands out by {searched}. It did move{}.",
@@ -197,15 +196,22 @@ impl Explanation {
         Some(self.part(name, &lead, effect, share))
     }
 
+    /// No part has a share unless all have: 98% beside a far larger part would pass for the main cause.
+    fn show_share(&self, share: f64) -> Option<String> {
+        let rest = if let Remainder::Rest { share, .. } = self.remainder { Some(share) } else { None };
+        let mut all = self.causes.iter().map(|cause| cause.share).chain(rest);
+        all.all(|share| share.abs() <= LARGEST_SHARE).then(|| format!("{}%", (share * 100.0).round() + 0.0))
+    }
+
     /// `lead` is its sentence up to the verb.
     fn part(&self, name: String, lead: &str, effect: f64, share: f64) -> Entry {
-        let bearing = match share_of(share) {
+        let bearing = match self.show_share(share) {
             _ if share < -0.005 => ", against the change".to_owned(),
             Some(share) => format!(", or {share} of the change"),
             None => String::new(),
         };
         let sentence = format!("{lead} makes {}{bearing}.", self.show_effect(effect));
-        Entry { name, effect, share: share_of(share).unwrap_or_default(), sentence }
+        Entry { name, effect, share: self.show_share(share).unwrap_or_default(), sentence }
     }
 
     fn column(&self, name: &str, label: &str, values: impl Iterator<Item = f64>) -> Metric {

@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    model::table::OTHER,
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -52,8 +55,6 @@ pub struct Flow {
 
 impl Flow {
     pub const MOST_DEPTH: usize = 10;
-    /// Stands for pages that an estimate does not tell apart, and ends a route.
-    pub const OTHER: &str = "(other)";
 
     pub fn new(direction: Direction, page: impl Into<String>) -> Self {
         Self { direction, page: page.into(), depth: Self::usual_depth() }
@@ -65,7 +66,7 @@ impl Flow {
 
     /// Whether nothing can follow this step of a route.
     pub fn ends_at(&self, step: &str) -> bool {
-        step == self.direction.end() || step == Self::OTHER
+        step == self.direction.end() || step == OTHER
     }
 
     pub(super) fn check(&self) -> Result<()> {

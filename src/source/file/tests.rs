@@ -154,8 +154,24 @@ const SEEDS: [&str; 5] = [
     "<feed xmlns='http://www.w3.org/2005/Atom' xmlns:d='http://schemas.google.com/analytics/2009'><entry><d:dimension name='ga:date' value='20250301'/><d:metric name='ga:visits' value='1'/></entry></feed>",
 ];
 
+fn odd_cell() -> impl Strategy<Value = String> {
+    let piece = "T|Z|of|th|May|mar|Tue|pm|W|年|€|é|%|e|[0-9]{1,2}|[0-9]{1,2}|20[0-9]{2}";
+    prop::string::string_regex(&format!("(({piece})(, | |[-/.:|+(])?){{1,6}}")).unwrap()
+}
+
 proptest! {
     #![proptest_config(testing::seeded(1500))]
+
+    /// Cells made of the pieces that dates, times and amounts are made of, in any order.
+    #[test]
+    fn no_cell_is_too_odd_to_read(
+        heading in prop::sample::select(&["Date", "Month", "Week", "Nth day", "Time", "Cost", "Name"][..]),
+        cells in prop::collection::vec(odd_cell(), 1..3),
+    ) {
+        let rows: String = cells.iter().map(|cell| format!("\"{cell}\",1\n")).collect();
+        let outcome = read(format!("{heading},Views\n{rows}"));
+        prop_assert!(outcome.err().is_none_or(|error| matches!(error.kind, Kind::Input | Kind::Ambiguous(_))));
+    }
 
     /// A short fuzz run: real files with a few stretches replaced.
     #[test]

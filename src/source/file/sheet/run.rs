@@ -138,17 +138,20 @@ impl Sheet {
 
 /// Says what adding rows together did to users, sessions and rates.
 fn label_merged(table: &mut Table, is_whole: bool) {
-    let (is_total, mut notices) = (table.dimensions.is_empty() && is_whole, Vec::new());
+    let is_total = table.dimensions.is_empty() && is_whole;
+    let mut notices = Vec::new();
     for metric in &mut table.metrics {
         match metric.rollup {
             _ if is_total && !metric.total.is_nan() && !metric.total_is_sum => metric.values = vec![metric.total],
             Rollup::Sum => {}
             Rollup::Distinct => {
-                metric.label += " (sum of rows)";
-                notices.push(format!("`{}` is a sum of rows, so it counts again whoever is in several", metric.name));
+                metric.label_as_sum();
+                notices.push(Notice::SumOfRows(metric.name.clone()));
             }
-            Rollup::Rate => notices.push(format!("`{}` is a rate, so it is left out where rows merge", metric.name)),
+            Rollup::Rate => {
+                notices.push(Notice::Remark(format!("`{}` is a rate, so it is left out where rows merge", metric.name)))
+            }
         }
     }
-    table.note_all(notices.into_iter().map(Notice::Remark));
+    table.note_all(notices);
 }

@@ -13,7 +13,7 @@ use url::Url;
 use crate::{
     error::{Error, Result},
     model::{
-        Condition, Field, Notice, Operator, Role, Table, Term,
+        Condition, Field, Notice, OTHER, Operator, Role, Table, Term,
         address::{bare_host, spellings, with_letters_decoded},
         journey::{Direction, Flow, Journey, Route},
     },
@@ -148,7 +148,7 @@ impl<'a> Links<'a> {
             let previous = match self.own_page(referrer, found) {
                 Some(previous) if previous == page => continue,
                 Some(previous) => previous,
-                None if referrer == Flow::OTHER => Flow::OTHER.to_owned(),
+                None if referrer == OTHER => OTHER.to_owned(),
                 None => Direction::To.end().to_owned(),
             };
             if let Some(neighbours) = found.get_mut(page) {
@@ -173,7 +173,7 @@ impl<'a> Links<'a> {
         let Some(last) = route.steps.last().filter(|last| !self.request.flow.ends_at(last)) else { return vec![route] };
         let further = |page: &str, count| Route { steps: [&route.steps[..], &[page.to_owned()]].concat(), count };
         let Some(neighbours) = self.known.get(last).filter(|neighbours| !neighbours.is_empty()) else {
-            return vec![further(Flow::OTHER, route.count)];
+            return vec![further(OTHER, route.count)];
         };
         let counts = apportioned(route.count, &Vec::from_iter(neighbours.values().copied()));
         let taken = neighbours.keys().zip(counts).filter(|&(_, count)| count > 0.0);
