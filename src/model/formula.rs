@@ -2,10 +2,13 @@
 //!
 //! A formula is kept in postfix order, so that nothing but the depth-limited parser recurses.
 
-use std::{fmt, str::FromStr};
+use std::{fmt, ops::Range, str::FromStr};
 
 use super::SyntaxError;
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    system::text::same_name,
+};
 
 /// A binary operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,12 +81,35 @@ impl Formula {
     pub const MOST_STEPS: usize = 1000;
 
     pub fn parse(text: &str) -> Result<Self, SyntaxError> {
-        let mut parser = Parser { text, at: 0, steps: Vec::new() };
+        let mut parser = Parser::new(text);
         parser.sum(0)?;
         match parser.peek() {
             None => Ok(Self { text: text.trim().to_owned(), steps: parser.steps }),
             Some(_) => Err(parser.fault("expected one of + - * /; a name with spaces goes in [brackets]")),
         }
+    }
+
+    /// A metric's name as a formula has it.
+    pub fn spell(name: &str) -> String {
+        let is_plain = name.contains(char::is_alphabetic) && !name.starts_with(':') && name.chars().all(Self::is_plain);
+        if is_plain { name.to_owned() } else { format!("[{name}]") }
+    }
+
+    /// Whether a name can have this character without square brackets around it.
+    pub fn is_plain(character: char) -> bool {
+        character.is_alphanumeric() || matches!(character, '_' | ':' | '.')
+    }
+
+    /// With `to` wherever it names the metric `from`. `None` if no formula can name `to`.
+    pub fn renamed(&self, from: &str, to: &str) -> Option<Self> {
+        let mut parser = Parser::new(&self.text);
+        parser.sum(0).ok()?;
+        let mut text = self.text.clone();
+        let mentions = Vec::from_iter(self.metrics().zip(parser.places));
+        for (_, place) in mentions.into_iter().rev().filter(|(name, _)| same_name(name, from)) {
+            text.replace_range(place, &Self::spell(to));
+        }
+        Self::parse(&text).ok()
     }
 
     pub fn steps(&self) -> &[Step<String>] {
@@ -119,11 +145,17 @@ struct Parser<'a> {
     text: &'a str,
     at: usize,
     steps: Vec<Step<String>>,
+    /// Where each metric of `steps` is named.
+    places: Vec<Range<usize>>,
 }
 
 type Parsed = Result<(), SyntaxError>;
 
 impl<'a> Parser<'a> {
+    fn new(text: &'a str) -> Self {
+        Self { text, at: 0, steps: Vec::new(), places: Vec::new() }
+    }
+
     fn fault(&self, message: impl fmt::Display) -> SyntaxError {
         SyntaxError::new(self.at, message)
     }
@@ -176,12 +208,13 @@ impl<'a> Parser<'a> {
             self.steps.push(Step::Apply(Arithmetic::Multiply));
             return Ok(());
         }
-        let (start, first) = (self.at, self.peek());
+        let first = self.peek();
+        let start = self.at;
         let step = if self.eat('[') {
             let name = self.take_while(|c| c != ']');
             self.eat(']').then(|| Step::Metric(name.to_owned())).ok_or_else(|| self.fault("expected `]`"))?
-        } else if first.is_some_and(|c| c.is_alphanumeric() || matches!(c, '.' | '_')) {
-            match self.take_while(|c| c.is_alphanumeric() || matches!(c, '_' | ':' | '.')) {
+        } else if first.is_some_and(|c| Formula::is_plain(c) && c != ':') {
+            match self.take_while(Formula::is_plain) {
                 word if word.contains(char::is_alphabetic) => Step::Metric(word.to_owned()),
                 word => {
                     let number = word.parse().ok().filter(|number: &f64| number.is_finite());
@@ -191,6 +224,9 @@ impl<'a> Parser<'a> {
         } else {
             return Err(self.fault("expected a metric, a number or `(`"));
         };
+        if let Step::Metric(_) = step {
+            self.places.push(start..self.at);
+        }
         self.steps.push(step);
         Ok(())
     }
@@ -205,6 +241,16 @@ mod tests {
     /// Evaluates with each metric standing for the length of its name.
     fn value(formula: &Formula) -> Option<f64> {
         Step::fold(formula.steps(), |n| n, |name| name.len() as f64, Arithmetic::apply)
+    }
+
+    #[test]
+    fn a_metric_is_renamed_only_where_it_is_the_whole_name() {
+        let formula: Formula = "(rate + [Rate]) * rate2 / [a rate]".parse().unwrap();
+        assert_eq!(
+            formula.renamed("rate", "per day").unwrap().to_string(),
+            "([per day] + [per day]) * rate2 / [a rate]"
+        );
+        assert_eq!(formula.renamed("rate", "a]b"), None);
     }
 
     #[test]

@@ -61,6 +61,9 @@ pub struct Memory {
     path: Option<PathBuf>,
     #[serde(skip)]
     most: usize,
+    /// The file, as it was last read or written.
+    #[serde(skip)]
+    on_disk: String,
 }
 
 fn path(home: &Home) -> PathBuf {
@@ -81,17 +84,27 @@ fn promote<T>(list: &mut Vec<T>, item: T, is_same: impl Fn(&T, &T) -> bool, most
 }
 
 impl Memory {
-    /// A damaged file is no reason not to start, and is replaced.
     pub fn load(home: &Home, most: usize) -> Self {
-        if most == 0 {
-            return Self { version: VERSION, ..Self::default() };
+        let mut memory = Self { version: VERSION, path: (most > 0).then(|| path(home)), most, ..Self::default() };
+        memory.catch_up();
+        memory
+    }
+
+    /// Takes in what another gander has done to the file. A damaged one is no reason to stop, and is replaced.
+    fn catch_up(&mut self) {
+        let Some(path) = &self.path else { return };
+        let text = disk::read_text(path).unwrap_or_default();
+        if text == self.on_disk {
+            return;
         }
-        let path = path(home);
-        let text = disk::read_text(&path).unwrap_or_default();
+        let stored: Self = disk::parse_toml(&text, path, VERSION).unwrap_or_default();
         let version = text.parse::<toml::Table>().ok().and_then(|table| table.get("version")?.as_integer());
-        let is_newer = version.is_some_and(|version| version > i64::from(VERSION));
-        let memory: Self = disk::parse_toml(&text, &path, VERSION).unwrap_or_default();
-        Self { version: VERSION, path: (!is_newer).then_some(path), most, ..memory }
+        if version.is_some_and(|version| version > i64::from(VERSION)) {
+            self.path = None;
+        }
+        self.visits = stored.visits;
+        self.fields = stored.fields;
+        self.on_disk = text;
     }
 
     /// Notes a visit, and saves at once: no way out of the explorer can then lose it.
@@ -99,6 +112,7 @@ impl Memory {
         // Details can go stale, and the source gives them again.
         let node = &mut visit.selection.node;
         *node = node.ancestor(node.lineage.len());
+        self.catch_up();
         if self.visits.first() == Some(&visit) {
             return Ok(());
         }
@@ -107,6 +121,7 @@ impl Memory {
     }
 
     pub fn use_field(&mut self, id: &str) {
+        self.catch_up();
         promote(&mut self.fields, id.to_owned(), String::eq, RECENT_FIELDS);
     }
 
@@ -137,9 +152,42 @@ impl Memory {
         self.save()
     }
 
-    fn save(&self) -> Result<()> {
-        self.path
-            .as_ref()
-            .map_or(Ok(()), |path| disk::write(path, Access::Private, toml::to_string(self).map_err(Error::other)?))
+    fn save(&mut self) -> Result<()> {
+        let Some(path) = &self.path else { return Ok(()) };
+        let text = toml::to_string(self).map_err(Error::other)?;
+        disk::write(path, Access::Private, &text)?;
+        self.on_disk = text;
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn visit(source: &str) -> Visit {
+        Visit {
+            source: source.into(),
+            view: None,
+            selection: Selection::everything(),
+            query: Query::default(),
+            board: None,
+        }
+    }
+
+    #[test]
+    fn two_explorers_keep_each_others_visits_and_neither_brings_back_what_was_cleared() {
+        let folder = tempfile::tempdir().unwrap();
+        let home = Home::under(folder.path().into());
+        let stored = || Vec::from_iter(Memory::load(&home, 9).visits.into_iter().map(|visit| visit.source));
+        let [mut one, mut other] = [(); 2].map(|()| Memory::load(&home, 9));
+        one.visit(visit("a")).unwrap();
+        other.visit(visit("b")).unwrap();
+        one.visit(visit("c")).unwrap();
+        assert_eq!(stored(), ["c", "b", "a"]);
+
+        forget(&home).unwrap();
+        other.visit(visit("d")).unwrap();
+        assert_eq!(stored(), ["d"]);
     }
 }

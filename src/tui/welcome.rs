@@ -43,7 +43,7 @@ fn offers(scene: &Scene) -> Vec<Offer> {
     let mut offers = vec![
         command(Command::All, "All properties", "each one's sessions and change"),
         command(Command::FindProperty, "Find a property", "by its name or id"),
-        command(Command::Watch, "Unusual days", "which properties had one this week, and why"),
+        command(Command::Watch, "Unusual days", "who had one this week, and why"),
     ];
     for property in scene.memory.recent_properties(scene.session.abilities().name).into_iter().take(MOST_RECENT) {
         let detail = format!("recent, in {}", property.ancestor(Level::Account.depth()).name());

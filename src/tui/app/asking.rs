@@ -56,15 +56,22 @@ impl App {
         if let Err(error) = query.check_journey() {
             return self.status.say(error.cause);
         }
-        if let Some(watch) = self.watch.as_mut().filter(|_| query.range != self.scene.session.query().range) {
-            watch.range = query.range;
-            return self.load_watch(self.scene.tasks.freshness());
-        }
         self.ask(Question { query, ..self.scene.session.question().clone() });
     }
 
     pub(super) fn edit(&mut self, change: impl FnOnce(&mut Query)) {
         self.ask_query(self.scene.session.edited(change));
+    }
+
+    /// For the unusual days while they are open, and otherwise for the query.
+    pub(super) fn choose_range(&mut self, range: Option<RangeSpec>) {
+        match &mut self.watch {
+            Some(watch) => {
+                watch.range = range;
+                self.load_watch(self.scene.tasks.freshness());
+            }
+            None => self.edit(|query| query.range = range),
+        }
     }
 
     /// Fetches what the session's question needs, after it has changed.
@@ -134,7 +141,7 @@ impl App {
         };
         match range.stepped(forwards) {
             next if next.start > today.end => self.status.say("That lies in the future"),
-            next => self.edit(|query| query.range = Some(RangeSpec::Fixed(next))),
+            next => self.choose_range(Some(RangeSpec::Fixed(next))),
         }
     }
 

@@ -23,6 +23,7 @@ impl App {
             Choice::Nothing => {}
             Choice::Perform(command) => self.perform(command),
             Choice::Query(query) => self.ask_query(*query),
+            Choice::Range(range) => self.choose_range(range),
             Choice::Journey(journey) => self.ask_journey(*journey),
             Choice::EditJourney(part) => self.edit_journey(part),
             Choice::ToggleField(field) | Choice::ReplaceField { field, .. } if self.leads_to_retention(&field) => {}

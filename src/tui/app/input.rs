@@ -259,6 +259,7 @@ impl App {
             Command::Refresh if self.why.is_some() => self.explain(self.freshest()),
             Command::Refresh => self.refresh(),
             Command::Live => self.toggle_live(),
+            Command::Cancel if session.question().live && self.waiting_exports.is_empty() => self.toggle_live(),
             Command::Cancel => self.cancel(),
 
             Command::Export => self.offer_to_export(Extent::Rows),

@@ -176,6 +176,21 @@ fn more_views_are_good_news_and_more_bounces_are_not() {
 }
 
 #[test]
+fn a_renamed_formula_is_followed_by_those_that_use_it() {
+    let mut explorer = Explorer::on("Page,Views\n/,3\n");
+    explorer.press(&["=", "a=Views*2", "enter", "=", "b=a+1", "enter"]);
+    explorer.press(&["2", "g", "l", "enter", "home", "z", "enter"]);
+    assert_eq!(explorer.export(), "Page,Views,za,b\n/,3,6,7\n");
+}
+
+#[test]
+fn two_segments_cannot_be_given_one_name() {
+    let mut explorer = Explorer::on(TRAFFIC);
+    explorer.press(&[":", "split", "enter", "All=", "enter", ":", "split", "enter", "ALL=", "enter"]);
+    assert!(explorer.screen().contains("There is a segment `ALL` already"));
+}
+
+#[test]
 fn a_late_reply_is_dropped() {
     let mut explorer = Explorer::on(TRAFFIC);
     explorer.app.scene.tasks.start(Slot::Result, |_, _| async { Reply::Exported(Ok("too late".into())) });

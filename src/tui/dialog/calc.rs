@@ -22,35 +22,33 @@ pub fn editor(earlier: Option<&Calc>) -> Prompt {
     let submit = move |typed: &str, scene: &Scene| {
         let Ok(calc) = typed.parse::<Calc>() else { return Choice::Nothing };
         let replaced = earlier_name.clone().unwrap_or_else(|| calc.name.clone());
-        let query = scene.session.edited(|query| {
-            query.rename(&replaced, &calc.name);
-            match query.calc.iter_mut().find(|own| own.name == replaced) {
-                Some(own) => *own = calc,
-                None => query.calc.push(calc),
-            }
-        });
-        query.into()
+        scene.session.edited(|query| put(query, calc, &replaced)).into()
     };
     Prompt::text("Calculated metric", "name=formula, with + - * / and ( ) · Tab completes", submit)
         .assisted(move |typed: &str, scene: &Scene| assist(typed, editing.as_deref(), scene))
         .holding(earlier.map(Calc::to_string).unwrap_or_default())
 }
 
-/// Whether a name can have this character without square brackets around it.
-fn is_plain(character: char) -> bool {
-    character.is_alphanumeric() || matches!(character, '_' | ':')
+/// Puts `calc` in the place of the one called `replaced`, wherever that is named, or else at the end.
+fn put(query: &mut Query, calc: Calc, replaced: &str) {
+    query.rename(replaced, &calc.name);
+    let Some(place) = query.calc.iter().position(|own| own.name == replaced) else { return query.calc.push(calc) };
+    for later in &mut query.calc[place + 1..] {
+        if let Some(formula) = later.formula.renamed(replaced, &calc.name) {
+            later.formula = formula;
+        }
+    }
+    query.calc[place] = calc;
 }
 
 fn assist(typed: &str, editing: Option<&str>, scene: &Scene) -> Offer {
     let Some((name, formula)) = typed.split_once('=').filter(|(name, _)| !name.trim().is_empty()) else {
         return Offer::fault("Start with a name and =");
     };
-    let stem = typed.trim_end_matches(is_plain);
+    let stem = typed.trim_end_matches(Formula::is_plain);
     let fields = scene.session.subject().map(|subject| subject.catalog.search(&typed[stem.len()..]));
     let item = |field: &Arc<Field>| {
-        let id = &field.id;
-        let text = if id.chars().all(is_plain) { format!("{stem}{id}") } else { format!("{stem}[{id}]") };
-        Item::completion(id, text).detail(&field.label)
+        Item::completion(&field.id, format!("{stem}{}", Formula::spell(&field.id))).detail(&field.label)
     };
     let metrics = fields.into_iter().flatten().filter(|field| field.is_metric());
     let place = |error: SyntaxError| Fault { at: Some(name.len() + 1 + error.at), message: error.message };

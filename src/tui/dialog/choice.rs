@@ -4,7 +4,7 @@ use std::{path::PathBuf, sync::Arc};
 
 use crate::{
     model::{
-        Field, Level, Node, Query,
+        Field, Level, Node, Query, RangeSpec,
         journey::{Direction, Journey},
     },
     report::{Dashboard, Report, View},
@@ -18,6 +18,8 @@ pub enum Choice {
     Perform(Command),
     /// Ask this in the place of the current query.
     Query(Box<Query>),
+    /// Look at these days, or at the whole file.
+    Range(Option<RangeSpec>),
     /// Ask this of the same traffic.
     Journey(Box<Journey>),
     EditJourney(JourneyPart),

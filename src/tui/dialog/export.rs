@@ -11,6 +11,7 @@ use super::{
 use crate::{
     error::Result,
     export::Format,
+    model::Level,
     report::Dashboard,
     system::text,
     tui::{scene::Scene, session::Session},
@@ -53,7 +54,7 @@ fn prompt(title: &str, suggestion: String, extent: Extent, format_of: fn(&Path) 
     let other = |(ending, about): (&str, &str)| {
         let name = PathBuf::from(&suggestion).with_extension(ending);
         let is_other = name != *Path::new(&suggestion) && format_of(&name).is_ok();
-        is_other.then(|| Item::new(name.to_string_lossy(), choose(name.clone())).tag(about))
+        is_other.then(|| Item::new(format!("As .{ending}"), choose(name)).detail(about))
     };
     let others: Vec<Item> = OTHER_FORMATS.into_iter().filter_map(other).collect();
     let suggested = suggestion.clone();
@@ -72,10 +73,17 @@ fn prompt(title: &str, suggestion: String, extent: Extent, format_of: fn(&Path) 
 
 /// Says whom the view is about, and then `words`.
 fn stem<'a>(words: impl IntoIterator<Item = &'a String>, session: &'a Session) -> String {
-    let depth = if session.holds_tables() { 1 } else { 2 };
-    let place = session.selection().and_then(|selection| selection.node.lineage.iter().take(depth).next_back());
-    let words: Vec<&str> = place.map(|named| &named.name).into_iter().chain(words).map(String::as_str).collect();
+    let words: Vec<&str> = place(session).into_iter().chain(words.into_iter().map(String::as_str)).collect();
     Some(text::slug(&words.join(" "))).filter(|stem| !stem.is_empty()).unwrap_or_else(|| "gander".into())
+}
+
+/// The property, or the file without its ending.
+fn place(session: &Session) -> Option<&str> {
+    let lineage = &session.selection()?.node.lineage;
+    if session.holds_tables() {
+        return Path::new(&lineage.first()?.name).file_stem()?.to_str();
+    }
+    Some(&lineage.iter().take(Level::Property.depth()).next_back()?.name)
 }
 
 /// One that no file in the working folder has.

@@ -2,6 +2,7 @@
 //!
 //! Each dialog is a function here that makes one of the two. It reads the scene, and ends in a [`Choice`].
 
+mod awaited;
 pub mod calc;
 mod choice;
 mod completion;
@@ -26,6 +27,7 @@ pub mod time;
 pub mod values;
 
 pub use self::{
+    awaited::Awaited,
     choice::{Choice, Consent, Errand, ExportOrder, Extent, JourneyPart, Lookup, Saving, SignInStep},
     offer::{Item, Offer, Offerer, fuzzy},
     pager::{Entry, Pager},

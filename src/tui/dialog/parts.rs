@@ -1,14 +1,14 @@
 //! The dialogs for a query's pivot, segment and top series.
 
 use super::{
+    awaited::Awaited,
     choice::{Choice, Lookup},
     offer::{Item, Offer, Offerer, fuzzy},
     prompt::Prompt,
 };
 use crate::{
-    error::Result,
     model::{Filter, Segment},
-    tui::{reply::Found, scene::Scene, session::Session},
+    tui::{commands::Command, reply::Found, scene::Scene, session::Session},
 };
 
 /// The query's dimensions, with the one that is `pointed_at` first.
@@ -23,24 +23,19 @@ pub fn pivot(session: &Session, pointed_at: Option<&str>) -> Prompt {
 }
 
 pub fn segment() -> Prompt {
-    Prompt::search("Segment: pick one, or type a definition", Segments::default())
+    Prompt::search("Segment: pick one, or type a definition", Segments(Awaited::new(Lookup::Segments)))
 }
 
-#[derive(Default)]
-struct Segments {
-    has_asked: bool,
-    known: Option<Result<Vec<Segment>>>,
-}
+struct Segments(Awaited<Vec<Segment>>);
 
 impl Offerer for Segments {
     fn offer(&mut self, typed: &str, scene: &Scene) -> Offer {
-        if !std::mem::replace(&mut self.has_asked, true) {
-            return Offer::after(Choice::LookUp(Lookup::Segments));
-        }
-        let known = match &self.known {
-            None => return Offer::waiting(),
-            Some(Err(error)) => return Offer::fault(error.in_full()),
-            Some(Ok(known)) => known,
+        let Some(known) = self.0.found() else {
+            let mut offer = self.0.meanwhile();
+            if offer.fault.is_some() {
+                offer.items.push(Item::new("See filters side by side", Choice::Perform(Command::Split)));
+            }
+            return offer;
         };
         let current = scene.session.query().segment.as_ref();
         let with = |segment: Option<&str>| scene.session.edited(|query| query.segment = segment.map(str::to_owned));
@@ -59,7 +54,7 @@ impl Offerer for Segments {
 
     fn receive(&mut self, found: Found) {
         if let Found::Segments(known) = found {
-            self.known = Some(known);
+            self.0.receive(known);
         }
     }
 }

@@ -4,7 +4,7 @@ use ratatui::{
     Frame,
     layout::Rect,
     style::Style,
-    text::Line,
+    text::{Line, Span},
     widgets::{Clear, Padding},
 };
 
@@ -49,5 +49,15 @@ impl PopUp<'_> {
             .title_bottom(Line::styled(edge(self.hint), Style::new().not_bold()))
             .padding(Padding::horizontal(1));
         inside(frame, block, place)
+    }
+
+    /// Says on the lower edge how many lines are out of sight, if the hint leaves room. `inner` is the room inside.
+    pub fn tell_of_more(&self, frame: &mut Frame, inner: Rect, unseen: usize) {
+        let more = format!(" {} more ↓ ", text::grouped(unseen));
+        let fits = text::width(self.hint) + 1 + text::width(&more) <= inner.width.into();
+        if unseen > 0 && fits && !inner.is_empty() {
+            let edge = Rect { y: inner.bottom(), height: 1, ..inner };
+            frame.render_widget(Line::from(Span::styled(more, Style::new().not_bold())).right_aligned(), edge);
+        }
     }
 }

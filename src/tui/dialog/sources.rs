@@ -8,6 +8,7 @@ use super::{
 };
 use crate::{
     engine::sources,
+    system::text,
     tui::{memory::Visit, reply::LedgerContents},
 };
 
@@ -56,7 +57,8 @@ pub fn ledger(LedgerContents { sources, histories }: &LedgerContents) -> Pager {
         }
         for change in (0..history.rows()).rev() {
             let [made_on, kind, day, rows, file] = std::array::from_fn(|column| history.raw(change, column));
-            entries.push(Entry::new(made_on, format!("{kind} {day}, {rows} rows {file}")));
+            let rows = text::count(rows.parse().unwrap_or(0), "row");
+            entries.push(Entry::new(made_on, format!("{kind} {day}, {rows} {file}")));
         }
     }
     Pager::new("Cost ledger", entries)

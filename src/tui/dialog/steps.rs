@@ -1,12 +1,12 @@
 //! Picking from a property's own events and pages: the steps of a funnel, and the page of a flow.
 
 use super::{
-    choice::{Choice, Lookup},
+    awaited::Awaited,
+    choice::Lookup,
     offer::{Item, Offer, Offerer, matching},
     prompt::Prompt,
 };
 use crate::{
-    error::Result,
     model::{
         Table,
         journey::{Direction, Flow, Funnel, FunnelStep, Journey},
@@ -62,14 +62,24 @@ struct Picker {
 /// One dimension's values, with their sizes.
 struct List {
     dimension: &'static str,
-    has_asked: bool,
-    known: Option<Result<Table>>,
+    known: Awaited<Table>,
 }
 
 impl Picker {
     fn new(purpose: Purpose, dimensions: &[&'static str]) -> Self {
-        let list = |&dimension| List { dimension, has_asked: false, known: None };
+        let list =
+            |&dimension: &&'static str| List { dimension, known: Awaited::new(Lookup::Values(dimension.into())) };
         Self { purpose, lists: dimensions.iter().map(list).collect() }
+    }
+
+    fn listed(&self, list: &List, scene: &Scene) -> Vec<Item> {
+        let Some(table) = list.known.found() else { return Vec::new() };
+        let value = |row| table.dimensions[0].get(row);
+        let item = |row| {
+            let item = self.item(value(row), FunnelStep::of(list.dimension, value(row)), scene);
+            if item.ticked { item } else { item.sized(table, row) }
+        };
+        (0..table.rows()).filter(|&row| value(row) != "(not set)").map(item).collect()
     }
 
     /// `name` is the value that `step` stands for, or what was typed.
@@ -102,28 +112,17 @@ impl Offerer for Picker {
         if scene.session.subject().is_none() {
             return Offer::without_catalog(scene);
         }
-        if let Some(list) = self.lists.iter_mut().find(|list| !list.has_asked) {
-            list.has_asked = true;
-            return Offer::after(Choice::LookUp(Lookup::Values(list.dimension.to_owned())));
+        if let Some(asking) = self.lists.iter_mut().find_map(|list| list.known.ask()) {
+            return asking;
         }
         if let Purpose::Add { replaces } = &mut self.purpose {
             // The new funnel may come to have the same steps.
             replaces.take_if(|old| scene.session.query().funnel() != Some(old));
         }
-        let mut items = Vec::new();
-        for List { dimension, known, .. } in &self.lists {
-            let table = match known {
-                None => return Offer::waiting(),
-                Some(Err(error)) => return Offer::fault(error.in_full()),
-                Some(Ok(table)) => table,
-            };
-            for row in (0..table.rows()).filter(|&row| table.dimensions[0].get(row) != "(not set)") {
-                let value = table.dimensions[0].get(row);
-                let item = self.item(value, FunnelStep::of(dimension, value), scene);
-                items.push(if item.ticked { item } else { item.sized(table, row) });
-            }
+        if let Some(list) = self.lists.iter_mut().find(|list| list.known.found().is_none()) {
+            return list.known.meanwhile();
         }
-        let mut items = matching(typed, items);
+        let mut items = matching(typed, self.lists.iter().flat_map(|list| self.listed(list, scene)));
         let typed = typed.trim();
         match typed.parse() {
             _ if typed.is_empty() || items.iter().any(|item| item.label == typed) => {}
@@ -140,7 +139,7 @@ impl Offerer for Picker {
         if let Found::Values { dimension, values } = found
             && let Some(list) = self.lists.iter_mut().find(|list| list.dimension == dimension)
         {
-            list.known = Some(values);
+            list.known.receive(values);
         }
     }
 }

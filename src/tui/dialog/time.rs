@@ -1,6 +1,9 @@
 //! The pickers for the range and for what it is compared with.
 
+use chrono::TimeDelta;
+
 use super::{
+    choice::Choice,
     offer::{Item, Offer, matching},
     prompt::Prompt,
 };
@@ -32,21 +35,52 @@ pub fn range() -> Prompt {
     Prompt::search("Time range: pick one, or type 45d, 6w, 2025-Q3, 2025-03 or DATE..DATE", ranges)
 }
 
+/// A range on offer.
+struct Preset {
+    label: String,
+    spec: RangeSpec,
+}
+
+/// Of a file, only those that it has days of, and its own last days.
+fn presets(session: &Session) -> Vec<Preset> {
+    let usual =
+        PRESETS.iter().filter_map(|&(spec, label)| Some(Preset { label: label.into(), spec: spec.parse().ok()? }));
+    let Some(span) = span_of_file(session) else { return usual.collect() };
+    let ending = |days: i64| {
+        let range = DateRange { start: span.end - TimeDelta::days(days - 1), ..span };
+        (days < span.length()).then(|| Preset { label: format!("Its last {days} days"), spec: RangeSpec::Fixed(range) })
+    };
+    let is_held =
+        |preset: &Preset| session.days_of(Some(preset.spec)).is_some_and(|days| days.intersect(span).is_some());
+    [7, 28, 90].into_iter().filter_map(ending).chain(usual.filter(is_held)).collect()
+}
+
+fn span_of_file(session: &Session) -> Option<DateRange> {
+    session.subject()?.target.span
+}
+
+/// Moves the item that does the same as `typed` to the top, or else puts `typed` there.
+fn lead_with(items: &mut Vec<Item>, typed: Item) {
+    let same = items.iter().position(|item| item.detail == typed.detail);
+    let first = same.map_or(typed, |place| items.remove(place));
+    items.insert(0, first);
+}
+
 fn ranges(typed: &str, scene: &Scene) -> Offer {
     let session = &scene.session;
     let item = |label: &str, spec: Option<RangeSpec>| {
-        Item::new(label, session.edited(|query| query.range = spec))
+        Item::new(label, Choice::Range(spec))
             .ticked(session.query().range == spec)
             .detail(spec.map(|spec| spec.to_string()).unwrap_or_default())
             .tag(session.days_of(spec).map(DateRange::in_words).unwrap_or_default())
     };
-    let whole_file = session.subject().and_then(|subject| subject.target.span).map(|_| item("The whole file", None));
-    let presets = PRESETS.iter().map(|(spec, label)| item(label, spec.parse().ok()));
+    let whole_file = span_of_file(session).map(|_| item("The whole file", None));
+    let presets = presets(session).into_iter().map(|preset| item(&preset.label, Some(preset.spec)));
     let mut items = matching(typed, whole_file.into_iter().chain(presets));
     match typed.parse() {
-        Ok(spec) if items.first().is_none_or(|first| first.detail != typed) => items.insert(0, item(typed, Some(spec))),
+        Ok(spec) => lead_with(&mut items, item(typed, Some(spec))),
         Err(error) if items.is_empty() => return Offer::fault(error.in_full()),
-        _ => {}
+        Err(_) => {}
     }
     Offer::from_iter(items)
 }
@@ -71,13 +105,14 @@ fn comparisons(typed: &str, scene: &Scene) -> Offer {
         item("A year before", Compare::Year),
         item("The same weekdays a year before", Compare::YearWeekdays),
     ];
-    let presets = PRESETS.iter().filter_map(|(spec, label)| Some(item(label, spec.parse().ok()?)));
+    let presets = presets(session).into_iter().map(|preset| item(&preset.label, Compare::Range(preset.spec)));
     let mut items = matching(typed, off.into_iter().chain(relative).chain(presets));
     match typed.parse() {
-        Ok(Compare::Range(spec)) if items.first().is_none_or(|first| first.detail != typed) => {
-            let as_long = as_long_from(spec, session)
-                .map(|spec| item(&format!("As many days from {typed}"), Compare::Range(spec)));
-            items.splice(..0, as_long.into_iter().chain([item(typed, Compare::Range(spec))]));
+        Ok(Compare::Range(spec)) => {
+            lead_with(&mut items, item(typed, Compare::Range(spec)));
+            if let Some(as_long) = as_long_from(spec, session) {
+                lead_with(&mut items, item(&format!("As many days from {typed}"), Compare::Range(as_long)));
+            }
         }
         Err(error) if items.is_empty() => return Offer::fault(error.in_full()),
         _ => {}

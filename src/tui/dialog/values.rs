@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::{
+    awaited::Awaited,
     choice::{Choice, ListChange, Lookup},
     offer::{Item, Offer, Offerer, fuzzy},
     prompt::Prompt,
 };
 use crate::{
-    error::Result,
     model::{Field, Operator, Query, Table, Term, ValueList},
     tui::{reply::Found, scene::Scene, session::Session},
 };
@@ -16,7 +16,8 @@ use crate::{
 const HINT: &str = "Tab ticks · Enter ticks and closes · Ctrl-X leaves out instead";
 
 pub fn picker(field: Arc<Field>) -> Prompt {
-    Prompt::search(field.label.clone(), Values { field, has_asked: false, known: None }).ticking().hint(HINT)
+    let known = Awaited::new(Lookup::Values(field.id.clone()));
+    Prompt::search(field.label.clone(), Values { field, known }).ticking().hint(HINT)
 }
 
 /// The filter's list of the field's values, with its index if it is there yet.
@@ -40,22 +41,17 @@ pub fn changed(field: &Field, change: &ListChange, session: &Session) -> Query {
 
 struct Values {
     field: Arc<Field>,
-    has_asked: bool,
-    known: Option<Result<Table>>,
+    known: Awaited<Table>,
 }
 
 impl Offerer for Values {
     fn offer(&mut self, typed: &str, scene: &Scene) -> Offer {
-        if !std::mem::replace(&mut self.has_asked, true) {
-            return Offer::after(Choice::LookUp(Lookup::Values(self.field.id.clone())));
-        }
         let (_, list) = list_of(&self.field, &scene.session);
-        let mut offer = match &self.known {
-            None => return Offer::waiting(),
-            Some(Ok(table)) => self.listed(typed, table, &list).into_iter().collect(),
-            Some(Err(error)) => Offer::fault(error.in_full()),
+        let mut offer = match self.known.found() {
+            Some(table) => self.listed(typed, table, &list).into_iter().collect(),
+            None => self.known.meanwhile(),
         };
-        if !typed.is_empty() {
+        if !typed.is_empty() && !offer.waiting {
             self.add_patterns(typed, &mut offer.items, &scene.session);
         }
         offer
@@ -65,7 +61,7 @@ impl Offerer for Values {
         if let Found::Values { dimension, values } = found
             && dimension == self.field.id
         {
-            self.known = Some(values);
+            self.known.receive(values);
         }
     }
 }

@@ -19,6 +19,10 @@ pub struct Scope {
     pub query: Query,
 }
 
+impl Scope {
+    pub const TOTAL: &str = "Total";
+}
+
 /// The changes that are on offer, and the one that is most likely meant.
 pub struct Scopes {
     pub all: Vec<Scope>,
@@ -49,7 +53,7 @@ impl Pointer<'_> {
             compare,
             ..Query::default()
         };
-        let total = Scope { name: "Total".into(), period: None, selection: session.selection()?.clone(), query };
+        let total = Scope { name: Scope::TOTAL.into(), period: None, selection: session.selection()?.clone(), query };
         let row = self.of_row(&total, session);
         let pointed = self.period_pointed_at();
 

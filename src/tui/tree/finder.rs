@@ -3,10 +3,9 @@
 use std::collections::HashMap;
 
 use crate::{
-    error::Result,
     model::{Level, Node},
     tui::{
-        dialog::{Choice, Item, Lookup, Offer, Offerer, Prompt, fuzzy},
+        dialog::{Awaited, Choice, Item, Lookup, Offer, Offerer, Prompt, fuzzy},
         reply::Found,
         scene::Scene,
     },
@@ -21,7 +20,7 @@ pub fn prompt<'a>(loaded: impl Iterator<Item = &'a Node>, scene: &Scene) -> Prom
     let deepest = if stops_early { Level::Property } else { Level::Goal };
     let deeper = loaded.filter(|node| node.level() > Some(deepest)).cloned().collect();
     let recent = scene.memory.recent_properties(session.abilities().name);
-    let finder = Finder { lookup: Some(Lookup::Nodes(deepest)), listed: None, deeper, recent };
+    let finder = Finder { listed: Awaited::new(Lookup::Nodes(deepest)), deeper, recent };
     Prompt::search("Find an account, property, profile or goal", finder)
 }
 
@@ -34,23 +33,14 @@ fn properties_by_account(nodes: &[Node]) -> HashMap<&str, usize> {
 }
 
 struct Finder {
-    /// Until it has been asked for.
-    lookup: Option<Lookup>,
-    listed: Option<Result<Vec<Node>>>,
+    listed: Awaited<Vec<Node>>,
     deeper: Vec<Node>,
     recent: Vec<Node>,
 }
 
 impl Offerer for Finder {
     fn offer(&mut self, typed: &str, _: &Scene) -> Offer {
-        if let Some(lookup) = self.lookup.take() {
-            return Offer::after(Choice::LookUp(lookup));
-        }
-        let listed = match &self.listed {
-            None => return Offer::waiting(),
-            Some(Err(error)) => return Offer::fault(error.in_full()),
-            Some(Ok(listed)) => listed,
-        };
+        let Some(listed) = self.listed.found() else { return self.listed.meanwhile() };
         let item = |node: &Node| {
             let above = node.ancestor(node.lineage.len() - 1).trail();
             Item::new(node.name(), Choice::Node(node.clone())).detail(above).tag(node.id())
@@ -77,7 +67,7 @@ impl Offerer for Finder {
 
     fn receive(&mut self, found: Found) {
         if let Found::Nodes(listed) = found {
-            self.listed = Some(listed);
+            self.listed.receive(listed);
         }
     }
 }

@@ -41,10 +41,12 @@ impl WatchPane {
     }
 
     pub fn hints(&self) -> Vec<Hint> {
-        use Command::{All, Cancel, Export, Notices, Open, Refresh};
+        use Command::{All, Cancel, Earlier, Export, Notices, Open, Refresh};
         let wider = (!self.selection.is_everything()).then_some((All, "all properties"));
-        let others = [(Export, "export"), (Cancel, "close"), (Refresh, "refresh"), (Notices, "notices")];
-        [(Open, "show it, and why")].into_iter().chain(wider).chain(others).collect()
+        let others =
+            [(Earlier, "earlier"), (Export, "export"), (Cancel, "close"), (Refresh, "refresh"), (Notices, "notices")];
+        let open = (!self.alerts().is_empty()).then_some((Open, "show it, and why"));
+        open.into_iter().chain(wider).chain(others).collect()
     }
 
     /// What the query pane says in the place of a query.

@@ -2,7 +2,7 @@
 
 use ratatui::{
     Frame,
-    layout::{Margin, Rect},
+    layout::{Constraint, Layout, Margin, Rect},
     style::Style,
     text::{Line, Span},
     widgets::Block,
@@ -17,6 +17,7 @@ use crate::{
     tui::{
         paint::{Place, error_lines, frame_of, inside, lines, row},
         reply::Explained,
+        result::Scope,
         scene::Scene,
         spots::Spots,
         tasks::Slot,
@@ -41,14 +42,15 @@ impl Why {
     /// How many lines it would like, if it is this wide.
     pub fn height(&self, width: u16, scene: &Scene) -> u16 {
         let body = self.body(width.saturating_sub(EDGES).into(), false, scene);
-        body.lines.len() as u16 + 3
+        body.lines.len() as u16 + self.lines_of_scopes() + 2
     }
 
     pub fn draw(&mut self, frame: &mut Frame, place: Place, scene: &Scene) {
         let area = inside(frame, self.block(place, scene), place.area).inner(Margin::new(1, 0));
         self.spots = Spots::default();
-        self.draw_scopes(frame, row(area, 0));
-        let below = Rect { y: area.y + 1, height: area.height.saturating_sub(1), ..area };
+        let [above, below] =
+            Layout::vertical([Constraint::Length(self.lines_of_scopes()), Constraint::Fill(1)]).areas(area);
+        self.draw_scopes(frame, above);
         let Body { lines: body, first_entry } = self.body(area.width.into(), place.focused, scene);
         // In a low panel, the line of the cursor stays in sight.
         let skipped =
@@ -82,6 +84,12 @@ impl Why {
         block.title_bottom(faint(if fits { periods } else { String::new() })).title_bottom(faint(cost).right_aligned())
     }
 
+    /// The total needs no name where it is the only question.
+    fn lines_of_scopes(&self) -> u16 {
+        let is_lone_total = self.deeper.is_empty() && matches!(&self.scopes[..], [only] if only.name == Scope::TOTAL);
+        (!is_lone_total).into()
+    }
+
     fn draw_scopes(&mut self, frame: &mut Frame, area: Rect) {
         let count = if self.deeper.is_empty() { self.scopes.len() } else { self.deeper.len() + 1 };
         let longest = (usize::from(area.width) / count).saturating_sub(3);
@@ -93,7 +101,9 @@ impl Why {
             for (n, scope) in self.scopes.iter().enumerate() {
                 let name = name(scope.period.as_ref().unwrap_or(&scope.name), n == self.chosen);
                 self.spots.add_within(area, line.width(), name.width(), Spot::Scope(n));
-                line.extend([name, Span::styled(if n + 1 < count { " │ " } else { "" }, DIM)]);
+                // A period belongs to the name before it.
+                let gap = self.scopes.get(n + 1).map_or("", |next| if next.period.is_some() { " · " } else { " │ " });
+                line.extend([name, Span::styled(gap, DIM)]);
             }
         } else {
             let outer = &self.scopes[self.chosen];

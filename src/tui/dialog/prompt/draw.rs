@@ -64,7 +64,9 @@ impl Prompt {
         self.list_area = list;
         let listed = items.iter().enumerate().skip(self.top_item);
         lines(frame, list, listed.map(|(n, item)| item_line(item, self.selected() == Some(n), width, theme)));
-        let about = items.get(cursor).map(|item| text::wrap(&item.about, width)).unwrap_or_default();
+        let unseen = items.len().saturating_sub(self.top_item + usize::from(list.height));
+        pop_up.tell_of_more(frame, inner, unseen);
+        let about = items.get(cursor).map(|item| abridged(&item.about, width)).unwrap_or_default();
         lines(frame, bottom, std::iter::once(String::new()).chain(about).map(|line| Line::styled(line, DIM)));
         inner
     }
@@ -98,11 +100,23 @@ impl Prompt {
     }
 }
 
+/// The lines that there is room for below the list, after an empty one.
+fn abridged(about: &str, width: usize) -> Vec<String> {
+    let mut lines = text::wrap(about, width);
+    let last = ABOUT_LINES - 2;
+    if lines.len() > last {
+        let rest = Vec::from_iter(lines.split_off(last).iter().map(|line| line.trim_end())).join(" ");
+        lines.push(text::clip(&rest, width).into_owned());
+    }
+    lines
+}
+
 fn item_line(item: &Item, selected: bool, width: usize, theme: &Theme) -> Line<'static> {
     let tag = text::clip(&item.tag, width / 3).into_owned();
     let room = width.saturating_sub(text::width(&tag) + 3);
     let label = text::clip(&item.label, room).into_owned();
-    let detail = text::fit(&format!("  {}", item.detail), room - text::width(&label), Align::Left);
+    let detail = if item.detail == item.label { "" } else { &item.detail };
+    let detail = text::fit(&format!("  {detail}"), room - text::width(&label), Align::Left);
     let faint = if selected { Style::new() } else { DIM };
     let spans = [
         Span::raw(if item.ticked { "✓ " } else { "  " }),
