@@ -8,7 +8,7 @@
 mod inputs;
 mod measure;
 #[allow(dead_code, reason = "the tests use the rest")]
-#[path = "../../tests/cli/pty.rs"]
+#[path = "../../tests/cli/support/pty.rs"]
 mod pty;
 mod server;
 
@@ -22,7 +22,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use measure::{Cost, best_of, measure};
+use measure::{Cost, best_of, cpu_ticks, measure};
 use pty::Pty;
 use rustc_hash::FxBuildHasher;
 
@@ -180,21 +180,13 @@ impl Bench {
         row("sorting a million rows", millis(pressed.elapsed()), "");
 
         settle(&mut pty);
-        let stat = format!("/proc/{}/stat", pty.child.process_id().unwrap());
-        let ticks = || {
-            fs::read_to_string(&stat)
-                .unwrap_or_default()
-                .split(' ')
-                .skip(13)
-                .take(2)
-                .map(|n| n.parse::<u64>().unwrap())
-                .sum::<u64>()
-        };
-        let (before, written) = (ticks(), pty.raw.len());
+        let process = pty.child.process_id().unwrap();
+        let before = cpu_ticks(process);
+        let written = pty.raw.len();
         while pty.receive(Duration::from_secs(3)) {}
         row(
             "three idle seconds",
-            format_args!("{} bytes drawn, {} CPU ticks", pty.raw.len() - written, ticks() - before),
+            format_args!("{} bytes drawn, {} CPU ticks", pty.raw.len() - written, cpu_ticks(process) - before),
             "",
         );
 

@@ -1,4 +1,4 @@
-//! Timing a program from outside. Peak memory is read from `/proc`, so it is 0 on other systems than Linux.
+//! Timing a program from outside. Memory and ticks are read from `/proc`, so they are 0 on other systems than Linux.
 
 use std::{
     fmt, fs,
@@ -38,4 +38,10 @@ pub fn measure(mut command: Command) -> Cost {
 
 pub fn best_of(runs: usize, command: impl Fn() -> Command) -> Cost {
     (0..runs).map(|_| measure(command())).min_by_key(|cost| cost.time).unwrap()
+}
+
+/// The time that a running process has used, in its own code and in the kernel.
+pub fn cpu_ticks(process: u32) -> u64 {
+    let stat = fs::read_to_string(format!("/proc/{process}/stat")).unwrap_or_default();
+    stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<u64>().unwrap()).sum()
 }

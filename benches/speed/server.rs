@@ -2,7 +2,6 @@
 
 use std::{
     collections::HashMap,
-    fmt::Write as _,
     io::{self, BufRead, BufReader, Read, Write},
     net::{TcpListener, TcpStream},
     sync::{Arc, Mutex},
@@ -13,16 +12,19 @@ use serde_json::{Value, json};
 
 use crate::inputs;
 
+const DIMENSIONS: [&str; 2] = ["date", "pagePath"];
 const METRICS: [&str; 3] = ["screenPageViews", "sessions", "totalUsers"];
 
 type Replies = Arc<Mutex<HashMap<String, Arc<str>>>>;
 
 /// Gives the server's address.
 pub fn start() -> String {
-    let (listener, replies) = (TcpListener::bind("127.0.0.1:0").unwrap(), Replies::default());
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = format!("http://{}", listener.local_addr().unwrap());
     thread::spawn(move || {
-        for (stream, replies) in listener.incoming().flatten().zip(std::iter::repeat(replies)) {
+        let replies = Replies::default();
+        for stream in listener.incoming().flatten() {
+            let replies = replies.clone();
             thread::spawn(move || serve(&stream, &replies));
         }
     });
@@ -45,26 +47,41 @@ fn serve(mut stream: &TcpStream, replies: &Replies) -> io::Result<()> {
 }
 
 fn reply(request: &str, body: &str) -> String {
-    let named = |key: &str, names: &[&str]| names.iter().map(|name| json!({key: name})).collect::<Value>();
-    let Some((path, _)) = request.split_once(":runReport") else {
-        // One body serves as the account list, the property and its catalog.
-        let account = json!([{"account": "accounts/9", "propertySummaries": named("property", &["properties/1", "properties/10"])}]);
-        return json!({"accountSummaries": account, "dimensions": named("apiName", &["date", "pagePath"]), "metrics": named("apiName", &METRICS)}).to_string();
-    };
-    let (ask, pages): (Value, usize) =
-        (serde_json::from_str(body).unwrap(), 4000 * path.rsplit('/').next().unwrap().parse::<usize>().unwrap());
+    let Some((path, _)) = request.split_once(":runReport") else { return description() };
+    let property: usize = path.rsplit('/').next().unwrap().parse().unwrap();
+    report(&serde_json::from_str(body).unwrap(), 4000 * property)
+}
+
+fn named(key: &str, names: &[&str]) -> Value {
+    names.iter().map(|name| json!({key: name})).collect()
+}
+
+/// One body serves as the account list, the property and its catalog.
+fn description() -> String {
+    let properties = named("property", &["properties/1", "properties/10"]);
+    let description = json!({
+        "accountSummaries": [{"account": "accounts/9", "propertySummaries": properties}],
+        "dimensions": named("apiName", &DIMENSIONS),
+        "metrics": named("apiName", &METRICS),
+    });
+    description.to_string()
+}
+
+fn report(ask: &Value, pages: usize) -> String {
     let [offset, limit]: [usize; 2] = ["offset", "limit"].map(|key| ask[key].as_str().unwrap().parse().unwrap());
-    let (each_day, mut rows) = (pages * 7 / 10, String::new());
-    for n in (offset..365 * each_day).take(limit) {
-        let (day, views) = (n / each_day, n * 7919 % 1000 + 1);
-        let (date, page) = (inputs::day(day as u64).format("%Y%m%d"), inputs::page((day * 97 + n % each_day) % pages));
-        let (sessions, users) = (views / 2, views / 3);
-        write!(rows, r#"{{"dimensionValues": [{{"value": "{date}"}}, {{"value": "{page}"}}], "metricValues": [{{"value": "{views}"}}, {{"value": "{sessions}"}}, {{"value": "{users}"}}]}},"#).unwrap();
-    }
-    let (dimensions, metrics) = (named("name", &["date", "pagePath"]), named("name", &METRICS));
-    format!(
-        r#"{{"dimensionHeaders": {dimensions}, "metricHeaders": {metrics}, "rows": [{}], "rowCount": {}}}"#,
-        rows.trim_end_matches(','),
-        365 * each_day
-    )
+    let each_day = pages * 7 / 10;
+    let all = 365 * each_day;
+    let row = |n: usize| {
+        let day = n / each_day;
+        let date = inputs::day(day as u64).format("%Y%m%d");
+        let page = inputs::page((day * 97 + n % each_day) % pages);
+        let views = n * 7919 % 1000 + 1;
+        let [sessions, users] = [views / 2, views / 3];
+        let labels = format!(r#"[{{"value": "{date}"}}, {{"value": "{page}"}}]"#);
+        let figures = format!(r#"[{{"value": "{views}"}}, {{"value": "{sessions}"}}, {{"value": "{users}"}}]"#);
+        format!(r#"{{"dimensionValues": {labels}, "metricValues": {figures}}}"#)
+    };
+    let rows = Vec::from_iter((offset..all).take(limit).map(row)).join(",");
+    let [dimensions, metrics] = [named("name", &DIMENSIONS), named("name", &METRICS)];
+    format!(r#"{{"dimensionHeaders": {dimensions}, "metricHeaders": {metrics}, "rows": [{rows}], "rowCount": {all}}}"#)
 }

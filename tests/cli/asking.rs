@@ -2,17 +2,13 @@
 
 use serde_json::{Value, json};
 
-use crate::{
-    google::{Google, body, report},
-    support::Gander,
+use crate::support::{
+    Gander,
+    google::{Google, report},
 };
 
 const VISITS: &str = "date,country,hour,page,views\n2025-03-01,Canada,8,/blog/a.pdf,1\n2025-03-01,Canada,9,/tents,2\n\
     2025-03-02,Peru,16,/blog,4\n2025-03-03,(not set),17,/tents,8\n2025-03-03,United States,23,/,16\n";
-
-fn sent(google: &Google) -> Vec<Value> {
-    google.requests("runReport").iter().map(body).collect()
-}
 
 #[test]
 fn a_readable_filter_picks_the_rows_that_it_names() {
@@ -35,12 +31,12 @@ fn ga4_gets_its_own_tree_and_no_ordering_of_time() {
     google.reports(|ask| report(ask, "3"));
     let filter = "date >= 2025-03-30 and (country starts Ca or not eventName in (a, b)) and sessions > 1";
     gander.ok(&format!("query 21 -m sessions --range 2025-03 -f '{filter}'"));
-    let ask = &sent(&google)[0];
+    let ask = &google.asks()[0];
     assert_eq!(ask["dateRanges"], json!([{"startDate": "2025-03-30", "endDate": "2025-03-31"}]));
     insta::assert_snapshot!(format!("{:#}", json!([ask["dimensionFilter"], ask["metricFilter"]])));
 
     gander.ok("query 21 -m sessions --range 2025-03-09 -f 'dateHour between 2025030908 and 2025030909'");
-    let listed = sent(&google)[1]["dimensionFilter"].to_string();
+    let listed = google.asks()[1]["dimensionFilter"].to_string();
     assert!(listed.contains("2025030907") && !listed.contains("numericFilter"), "{listed}");
 }
 
@@ -87,7 +83,7 @@ fn a_fault_in_any_segment_sends_nothing() {
     let (google, gander) = Google::start();
     gander.says("query 21 -m sessions --split a=country==Peru --split b=contry==Chile", 2, &["segment `b`", "country"]);
     gander.says("query 21 -m sessions --split a= --split A=", 2, &["two segments"]);
-    assert_eq!(sent(&google).len(), 0);
+    assert_eq!(google.asks().len(), 0);
 }
 
 #[test]
@@ -120,6 +116,11 @@ fn a_script_can_tell_notices_by_their_kind() {
         let notices: Vec<Value> = serde_json::from_str(&gander.read("n.json")).unwrap();
         let has = |kind: &str| notices.iter().any(|notice| notice["kind"] == kind && notice["text"].is_string());
         assert!(has("thresholded") && has("partial"), "{notices:?}");
+    }
+    let line = "query 21 -m sessions -d yearMonth --notices -";
+    assert!(gander.ok(&format!("{line} -o rows.csv")).contains("thresholded"));
+    for line in [line, "ls --notices -"] {
+        assert_eq!(gander.says(line, 2, &["the same file"]).out, "");
     }
 }
 

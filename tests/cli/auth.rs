@@ -13,9 +13,9 @@ use rustls::pki_types::{PrivatePkcs8KeyDer, pem::PemObject};
 use serde_json::{Value, json};
 use wiremock::ResponseTemplate;
 
-use crate::{
-    google::{Google, ok, refusal},
-    support::Gander,
+use crate::support::{
+    Gander,
+    google::{Google, ok, refusal, report},
 };
 
 fn form(bytes: &[u8]) -> HashMap<String, String> {
@@ -167,9 +167,7 @@ fn gclouds_credentials_bring_their_quota_project_and_may_impersonate() {
 #[test]
 fn status_does_not_take_a_token_for_access() {
     let (google, mut gander) = signed_out();
-    let user = json!({"type": "authorized_user", "client_id": "i", "client_secret": "hush", "refresh_token": "hush"});
-    gander.write("gcloud.json", user.to_string());
-    gander.env.insert("GOOGLE_APPLICATION_CREDENTIALS", "gcloud.json".into());
+    gander.use_gcloud_credentials();
     assert!(gander.ok("auth status").contains("Google accepts"));
 
     google.first("/token", 1, ok(json!({"access_token": "a", "scope": "openid https://example/auth/cloud-platform"})));
@@ -183,7 +181,7 @@ fn status_does_not_take_a_token_for_access() {
 #[test]
 fn signing_in_from_the_explorer_leads_to_all_properties_and_the_recent_ones() {
     let (google, mut gander) = signed_out();
-    google.reports(|ask| crate::google::report(ask, ""));
+    google.reports(|ask| report(ask, ""));
     gander.env.insert("GANDER_TOKEN", "earlier".into());
     gander.terminal("explore 21", 100, 30).shows("28 rows").send("q").finish();
     gander.env.remove("GANDER_TOKEN");

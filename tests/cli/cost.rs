@@ -5,8 +5,7 @@ use crate::support::Gander;
 const HEADER: &str = "ga:source,ga:medium,ga:campaign,ga:adCost,ga:adClicks\n";
 
 fn shop() -> Gander {
-    let mut gander = Gander::new();
-    gander.flags = "--source local";
+    let gander = Gander::local();
     let visit = |user: &str, tags: &str, revenue: u8| {
         format!(
             "2025-03-05T10:00:00Z v=1&cid={user}&t=pageview&dp=/&{tags}\n2025-03-05T10:01:00Z v=1&cid={user}&t=transaction&ti={user}&tr={revenue}\n"

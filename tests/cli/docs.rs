@@ -1,11 +1,16 @@
 //! The tape and the manual, run so that they cannot rot.
 
-use std::{fs, path::Path};
+use std::{fs, path::Path, process::Command};
+
+use serde_json::json;
 
 use crate::{
     bigquery, gdata,
-    google::{self, Google},
-    support::Gander,
+    support::{
+        Gander,
+        events::{A_DAY, event, shop},
+        google::{self, Google},
+    },
 };
 
 #[test]
@@ -22,10 +27,7 @@ fn the_tape_plays() {
             ("Tab", _) => pty.send("\t"),
             ("Down", _) => pty.send("\x1b[B"),
             ("Left", _) => pty.send("\x1b[D"),
-            ("Wait+Screen", pattern) => {
-                let wanted = regex::Regex::new(pattern.trim_matches('/')).unwrap();
-                pty.until(pattern, |screen| wanted.is_match(screen))
-            }
+            ("Wait+Screen", pattern) => pty.matches(pattern.trim_matches('/')),
             ("Sleep" | "#" | "", _) => continue,
             _ => panic!("the test does not know `{step}`"),
         };
@@ -106,8 +108,26 @@ fn the_guide_to_the_web_interface_leads_where_it_says() {
         pty.send(&format!("o{typed}")).until(&format!("{title} first"), |screen| {
             screen.lines().skip_while(|line| !line.contains(&prompt)).nth(1).is_some_and(|first| first.contains(title))
         });
-        pty.send("\x1b").until("no list", |screen| !screen.contains(&prompt));
+        pty.send("\x1b").lacks(&prompt);
     }
+}
+
+#[test]
+#[ignore = "needs DuckDB; .ci/run provides it"]
+fn the_manuals_sql_agrees_with_gander_in_duckdb() {
+    let page = manual().find(|page| page.name == "local-store").unwrap();
+    let (_, sql) = page.blocks().find(|(kind, _)| *kind == "sql").unwrap();
+    let view = |user, seconds, path| event(user, seconds, "page_view", json!({"$page_location": path}));
+    let gander =
+        shop("", &[&[view("ann", 0, "/"), view("ann", 1, "/"), view("bob", 0, "/"), view("bob", A_DAY, "/rye")]]);
+
+    let script =
+        "import duckdb, sys\nfor row in sorted(duckdb.sql(sys.argv[1]).fetchall()): print(*row, sep=',', end=' ')";
+    let mut python = Command::new(std::env::var("DUCKDB_PYTHON").expect("DUCKDB_PYTHON is set"));
+    let done = python.args(["-c", script, sql]).current_dir(gander.path("home/data/local/shop")).output().unwrap();
+    let own = gander.rows("query shop -d date,page -m sessions --range 2025-03 --no-backfill -s date");
+    assert_eq!(own, "2025-03-03,/,2 2025-03-04,/rye,1");
+    assert_eq!(String::from_utf8_lossy(&done.stdout).trim(), own, "{done:?}");
 }
 
 /// A mock of the server that a page is about.

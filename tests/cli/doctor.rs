@@ -5,8 +5,10 @@ use wiremock::ResponseTemplate;
 
 use crate::{
     bigquery::mock::{self, Era},
-    google::{Google, REPORTS, ok, report},
-    support::Gander,
+    support::{
+        Gander,
+        google::{Google, REPORTS, ok, report},
+    },
 };
 
 fn healthy() -> (Google, Gander) {
@@ -16,10 +18,7 @@ fn healthy() -> (Google, Gander) {
         reply["propertyQuota"] = json!({"tokensPerHour": {"consumed": 1, "remaining": 39_000}});
         reply
     });
-    let user = json!({"type": "authorized_user", "client_id": "i", "client_secret": "hush", "refresh_token": "hush"});
-    gander.write("user.json", user.to_string());
-    gander.env.remove("GANDER_TOKEN");
-    gander.env.insert("GOOGLE_APPLICATION_CREDENTIALS", "user.json".into());
+    gander.use_gcloud_credentials();
     google.on("/token$", ok(json!({"access_token": "access-hush"})));
     (google, gander)
 }
@@ -40,9 +39,10 @@ fn verdict(gander: &Gander, status: i32) -> (String, String) {
 
 #[test]
 fn all_is_well() {
-    let (_google, gander) = healthy();
+    let (google, gander) = healthy();
     let page = gander.ok("doctor kiosk.example").replace(&gander.env["GANDER_ENDPOINT"], "ENDPOINT");
     insta::assert_snapshot!(regex::Regex::new(r"within \d+ s").unwrap().replace(&page, "within N s"));
+    assert_eq!(google.requests("/token").len(), 1);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use wiremock::{Mock, ResponseTemplate, matchers::body_partial_json};
 
-use crate::google::{Google, REPORTS, body, refusal, report};
+use crate::support::google::{Google, REPORTS, refusal, report};
 
 const ASK: &str = "query 11 -d country -m sessions --range 2025-03";
 
@@ -33,8 +33,7 @@ fn a_failed_report_resumes_without_fetching_its_pages_again() {
     gander.says(&format!("{ASK} -o out.csv"), 4, &["incomplete, with 4 of 5 rows", "quota"]);
     assert_eq!(gander.read("out.csv"), "precious");
     assert_eq!(gander.rows(ASK), "a,5 b,4 c,3 d,2 e,1");
-    let mut offsets: Vec<String> =
-        google.requests("runReport").iter().map(|request| body(request)["offset"].as_str().unwrap().into()).collect();
+    let mut offsets: Vec<String> = google.asks().iter().map(|ask| ask["offset"].as_str().unwrap().into()).collect();
     offsets.sort();
     assert_eq!(offsets, ["0", "2", "4", "4"]);
 }

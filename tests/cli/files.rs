@@ -5,7 +5,7 @@ use std::{
     process::Stdio,
 };
 
-use crate::support::Gander;
+use crate::support::{Gander, google::report};
 
 const TABLE: &str = "Date,Page,Views,Users,Bounce rate\n2025-01-31,007,3,2,0.5\n2025-02-02,007,4,2,0.25\n2025-02-02,'=1+1,1,1,1\n2025-02-02,\" a \",1,1,0\n";
 
@@ -27,6 +27,11 @@ fn what_gander_writes_it_reads_again() {
 }
 
 #[test]
+fn a_missing_folder_is_called_that() {
+    with_table().says("open in.csv -o nowhere/out.csv", 1, &["out.csv: there is no such folder"]);
+}
+
+#[test]
 fn regrouping_labels_sums_of_users_and_leaves_out_rates() {
     let gander = with_table();
     let run = gander.says("open in.csv -d yearMonth -f page==007", 0, &["Left out", "Bounce rate"]);
@@ -39,7 +44,7 @@ fn regrouping_labels_sums_of_users_and_leaves_out_rates() {
 fn a_saved_page_of_a_longer_report_is_not_filled() {
     let gander = Gander::new();
     let ask = serde_json::json!({"dimensions": [{"name": "date"}], "metrics": [{"name": "sessions"}]});
-    let mut reply = crate::google::report(&ask, "20250303,1 20250301,2");
+    let mut reply = report(&ask, "20250303,1 20250301,2");
     gander.write("whole.json", reply.to_string());
     assert_eq!(gander.rows("open whole.json"), "2025-03-01,2 2025-03-02,0 2025-03-03,1");
     reply["rowCount"] = 3.into();

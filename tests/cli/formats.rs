@@ -13,9 +13,9 @@ use parquet::{
 };
 use serde_json::json;
 
-use crate::{
-    exports::{event, lines},
-    support::Gander,
+use crate::support::{
+    Gander,
+    events::{event, lines},
 };
 
 const QUERIES: [(&str, &str); 3] = [

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::google::{Google, body, ok, refusal, report};
+use crate::support::google::{Google, body, ok, refusal, report};
 
 #[test]
 fn every_page_of_every_level_is_listed() {
@@ -21,7 +21,7 @@ fn a_query_is_sent_in_googles_words() {
     google.reports(|ask| report(ask, "Peru,bing,7"));
     let line = r"query Web -d country,ga:source -m ga:visits -f 'country==Peru,country=@a\,b;customUser:tier!~^\Q.\E;bounceRate<0.5' --range 2025-02 --limit 3";
     assert_eq!(gander.ok(line), "country,ga:source,ga:visits\nPeru,bing,7\n");
-    insta::assert_snapshot!(serde_json::to_string_pretty(&body(&google.requests("runReport")[0])).unwrap());
+    insta::assert_snapshot!(serde_json::to_string_pretty(&google.asks()[0]).unwrap());
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use wiremock::{Request, ResponseTemplate};
 
-use crate::{google::Google, support::Gander};
+use crate::support::{Gander, google::Google};
 
 fn document(head: &str, entries: &[String], total: usize) -> String {
     format!(

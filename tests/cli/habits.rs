@@ -3,16 +3,12 @@
 use serde_json::{Value, json};
 use wiremock::Request;
 
-use crate::google::{Google, REPORTS, body, ok, refusal, report};
+use crate::support::google::{Google, REPORTS, body, ok, refusal, report};
 
 /// The names of a request's dimensions or metrics, such as `date country`.
 fn names(ask: &Value, key: &str) -> String {
     let names = ask[key].as_array().into_iter().flatten().map(|field| field["name"].as_str().unwrap());
     names.collect::<Vec<_>>().join(" ")
-}
-
-fn sent(google: &Google) -> Vec<Value> {
-    google.requests("runReport").iter().map(body).collect()
 }
 
 #[test]
@@ -22,7 +18,7 @@ fn no_day_after_today_is_sent() {
     let run = gander.says("query 21 -m totalRevenue --range 2025 --as-of 2025-03-10", 0, &["still to come"]);
     assert_eq!(run.out, "totalRevenue\n9.5\n");
     gander.says("query 21 -m totalRevenue --range 2025-04 --as-of 2025-03-10", 0, &["No rows"]);
-    assert_eq!(sent(&google).iter().map(|ask| &ask["dateRanges"][0]["endDate"]).collect::<Vec<_>>(), ["2025-03-10"]);
+    assert_eq!(google.asks().iter().map(|ask| &ask["dateRanges"][0]["endDate"]).collect::<Vec<_>>(), ["2025-03-10"]);
 }
 
 #[test]
@@ -63,7 +59,7 @@ fn a_key_event_with_a_space_is_asked_for_by_a_filter() {
     let (google, gander) = Google::start();
     google.reports(|ask| report(ask, "4"));
     assert_eq!(gander.ok("query 11 -m 'keyEvents:Bread sold'"), "keyEvents:Bread sold\n4\n");
-    let ask = &sent(&google)[0];
+    let ask = &google.asks()[0];
     assert_eq!(names(ask, "metrics"), "keyEvents");
     assert_eq!(ask["dimensionFilter"]["filter"]["stringFilter"]["value"], "Bread sold");
 }
@@ -92,7 +88,7 @@ fn the_filter_and_the_stream_count_towards_nine_dimensions() {
     let (google, gander) = Google::start();
     let dimensions = "date,country,itemName,eventName,source,sessionSource,sessionMedium,sessionCampaignName";
     gander.says(&format!("query Web -m sessions -d {dimensions} -f customUser:tier==a"), 2, &["needs 10 dimensions"]);
-    assert!(sent(&google).is_empty());
+    assert!(google.asks().is_empty());
 }
 
 #[test]

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::{
-    exports::{A_DAY, event, shop},
-    support::Gander,
+use crate::support::{
+    Gander,
+    events::{A_DAY, event, shop},
 };
 
 /// Each walk is a user, and then `NAME@SECONDS` or `/PATH@SECONDS`.
@@ -101,6 +101,8 @@ fn a_step_can_name_an_item() {
         gander.rows("funnel shop --step look --step 'itemName = Rye' --range 2025-03"),
         "1,look,2,0.5,1 2,itemName = Rye,1,,"
     );
+    let either = gander.rows("funnel shop --step 'itemName = Rye or eventName = look' --step purchase --range 2025-03");
+    assert!(either.starts_with("1,itemName = Rye or eventName = look,2,1,0 "), "{either}");
     gander.says("funnel shop --step look --step purchase -d itemName --range 2025-03", 2, &["Name the item in a step"]);
 }
 
@@ -132,7 +134,7 @@ fn cohorts_have_no_row_for_what_is_not_known() {
 #[test]
 fn a_flow_follows_a_session_past_midnight_and_past_the_range() {
     let gander = shop("", &[&walks(&["ann /@0 /@5 /a@10 /@43100 /b@43300 /@43400", "bob /x@0 /@1"])]);
-    let rows = |flags: &str| gander.rows(&format!("flow shop --range 2025-03-03 {flags} -s step_1"));
+    let rows = |flags: &str| gander.rows(&format!("flow shop --range 2025-03-03 {flags} -s Step_1"));
     assert_eq!(rows("--from /"), "(exit),,1 /a,/,1 /b,/,1");
     assert_eq!(rows("--to / --depth 3"), "(entrance),,,1 /a,/,(entrance),1 /x,(entrance),,1");
     assert_eq!(rows("--from / --depth 1 -f 'page != /a'"), "(exit),1 /b,1");

@@ -2,20 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::google::{Google, REPORTS, body, ok, refusal, report};
+use crate::support::google::{Google, REPORTS, body, funnel_reply, ok, referred_views, refusal, report};
 
 const FUNNELS: &str = ":runFunnelReport$";
 const MARCH: &str = "--range 2025-03";
-
-/// The metric headers come twice, and a row has each once. Rows are `STEP[,VALUE],USERS,RATE,DROPPED,RATE`.
-pub fn funnel_reply(dimensions: &[&str], rows: &str) -> Value {
-    let names =
-        |names: &[&str]| Value::from_iter(names.iter().map(|name| json!({"name": name, "type": "TYPE_INTEGER"})));
-    let metrics = ["activeUsers", "funnelStepCompletionRate", "funnelStepAbandonments", "funnelStepAbandonmentRate"];
-    let mut table = report(&json!({"dimensions": names(dimensions), "metrics": names(&metrics.repeat(2))}), rows);
-    table.as_object_mut().unwrap().remove("rowCount");
-    json!({"funnelTable": table, "propertyQuota": {"tokensPerHour": {"consumed": 9, "remaining": 80}}})
-}
 
 #[test]
 fn steps_are_sent_as_google_takes_them_and_a_step_with_no_row_is_0() {
@@ -89,7 +79,7 @@ fn cohorts_go_ten_at_a_time_and_one_month_further() {
     );
     assert!(run.out.ends_with("\n2025-02-01,0,8,8,1\n2025-02-01,1,0,8,0\n"), "{}", run.out);
 
-    let asks: Vec<Value> = google.requests("runReport").iter().map(body).collect();
+    let asks = google.asks();
     assert_eq!(asks.iter().map(|ask| ask["cohortSpec"]["cohorts"].as_array().unwrap().len()).sum::<usize>(), 11);
     assert_eq!(asks.len(), 2);
     assert_eq!(
@@ -105,21 +95,8 @@ fn a_lone_streams_cohorts_are_its_propertys_if_google_refuses_the_stream() {
     google.first(REPORTS, 1, refusal(400, "The request's dimensions & metrics are incompatible."));
     google.reports(|ask| report(ask, "2025-03-02,0000,8,8"));
     assert_eq!(gander.rows("cohort 111 --range 2025-03-02 --periods 1"), "2025-03-02,0,8,8,1 2025-03-02,1,0,8,0");
-    let has_filter = |request| body(request).get("dimensionFilter").is_some();
-    assert_eq!(Vec::from_iter(google.requests("runReport").iter().map(has_filter)), [true, false]);
-}
-
-/// Views by referrer and page.
-pub fn referred_views(ask: &Value) -> Value {
-    let rows = match ask["dimensions"][0]["name"].as_str().unwrap() {
-        "hostName" => "www.shop.example,999",
-        "pagePath" => "/,110 /café,40",
-        _ => {
-            "https://shop.example/?ref=1,/café,30 https://shop.example/,/café,10 https://shop.example/,/,10 \
-             https://search.example/,/café,5 https://shop.example/caf%C3%A9,/bag,10 ,/,90"
-        }
-    };
-    report(ask, rows)
+    let has_filter = |ask: &Value| ask.get("dimensionFilter").is_some();
+    assert_eq!(Vec::from_iter(google.asks().iter().map(has_filter)), [true, false]);
 }
 
 #[test]

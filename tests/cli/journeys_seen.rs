@@ -1,9 +1,8 @@
 //! Funnels, retention and flows in the explorer.
 
-use crate::{
+use crate::support::{
+    Gander, Pty,
     google::{Google, report},
-    pty::Pty,
-    support::Gander,
 };
 
 fn explore(gander: &Gander, flags: &str) -> Pty {

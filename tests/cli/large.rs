@@ -4,8 +4,8 @@ use std::fs::File;
 
 use crate::support::Gander;
 
-/// Over 2 MiB of rows. Each has a wide cell, so that there are few of them. Only the first half has cells that need
-/// their quotes, since the scan has a way for each kind.
+/// Over 2 MiB of rows. Each has a wide cell, so that there are few of them, and figures repeat, so that few are
+/// typed. Only the first half has cells that need their quotes, since the scan has a way for each kind.
 fn made_up(seed: u64, time: fn(u32) -> String, separator: &str, mark: &str) -> String {
     let mut rng = fastrand::Rng::with_seed(seed);
     let towns = ["Ely", "\"Rye\"", "Málaga", "Ma\u{301}laga", "(not set)", "'=1", "\"St \"\"Ives\"\"\"", "=\"007\""];
@@ -17,9 +17,9 @@ fn made_up(seed: u64, time: fn(u32) -> String, separator: &str, mark: &str) -> S
             if row == 3500 { "Deal".into() } else { rng.choice(towns).unwrap().to_string() },
             format!("2020-01-{}", rng.u8(13..16)),
             format!("\"{}{inside}{}\"", "n".repeat(300), rng.u8(..3)),
-            if rng.u8(..9) == 0 { String::new() } else { rng.u32(..5000).to_string() },
+            if rng.u8(..9) == 0 { String::new() } else { rng.u32(..70).pow(2).to_string() },
             rng.u8(..).to_string(),
-            format!("{}{mark}{:02}", rng.i16(-20..900), rng.u8(..100)),
+            format!("{}{mark}{:02}", rng.i16(-2..40) * 23, rng.u8(..4) * 33),
             format!("{}%", rng.u8(..100)),
         ];
         text += &(cells.join(separator) + "\r\n");

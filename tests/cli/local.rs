@@ -4,7 +4,7 @@ use std::{io::Write, process::Stdio, time::Duration};
 
 use serde_json::{Value, json};
 
-use crate::support::Gander;
+use crate::support::{Gander, events::pairs};
 
 const SETTINGS: &str = r#"
 timezone = "Europe/Berlin"
@@ -27,8 +27,7 @@ fn log(lines: &[&str]) -> String {
 }
 
 fn store() -> Gander {
-    let mut gander = Gander::new();
-    gander.flags = "--source local";
+    let gander = Gander::local();
     gander.write("settings.toml", SETTINGS);
     gander.ok("settings shop --apply settings.toml");
     gander
@@ -117,9 +116,14 @@ fn a_rename_reaches_old_data_and_a_new_scope_does_not() {
 }
 
 fn event(user: Value, minute: i64, name: &str, parameters: Value) -> Value {
-    let parameters = parameters.as_object().unwrap().iter().map(|(key, value)| json!({"key": key, "value": {if value.is_string() { "string_value" } else { "int_value" }: value}}));
     // From 22:50 UTC on 1 March, which is 23:50 in Berlin.
-    json!({"event_timestamp": (1_740_869_400 + minute * 60) * 1_000_000, "event_name": name, "user_pseudo_id": user, "geo": null, "event_params": parameters.collect::<Value>()})
+    json!({
+        "event_timestamp": (1_740_869_400 + minute * 60) * 1_000_000,
+        "event_name": name,
+        "user_pseudo_id": user,
+        "geo": null,
+        "event_params": pairs(&parameters),
+    })
 }
 
 #[test]

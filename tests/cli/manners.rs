@@ -1,9 +1,10 @@
 //! How the explorer treats whoever uses it: the mouse, edits that replace, and nothing hidden without a word.
 
-use crate::{
-    google::{Google, report},
-    pty::Pty,
-    support::Gander,
+use serde_json::json;
+
+use crate::support::{
+    Gander, Pty,
+    google::{Google, ok, report},
 };
 
 const PAGES: &str = "Page,Country,Views,Clicks\n/a,Peru,5,1\n/b,Peru,30,2\n/c,Chile,12,9\n";
@@ -26,20 +27,15 @@ fn click<'a>(pty: &'a mut Pty, text: &str) -> &'a mut Pty {
     pty.send(&format!("\x1b[<0;{};{}M", column + 1, row + 1))
 }
 
-fn matches<'a>(pty: &'a mut Pty, pattern: &str) -> &'a mut Pty {
-    let wanted = regex::Regex::new(pattern).unwrap();
-    pty.until(pattern, |screen| wanted.is_match(screen))
-}
-
 #[test]
 fn the_mouse_works_on_headings_tabs_hints_picker_rows_and_chips() {
     let (mut pty, _gander) = on_pages("mouse = true");
-    matches(click(&mut pty, "Clicks"), "(?s)▼ Clicks.*/c.*/b.*/a");
+    click(&mut pty, "Clicks").matches("(?s)▼ Clicks.*/c.*/b.*/a");
     click(&mut pty, "Chart").shows("(one of 2 columns)");
     click(&mut pty, "filter").shows("pick a field");
-    click(&mut pty, "Country  Country").shows("12 views");
+    click(&mut pty, "  Country   ").shows("12 views");
     click(&mut pty, "Chile  ").shows("where Country = Chile");
-    click(&mut pty, "help").until("no picker", |screen| !screen.contains("Tab ticks"));
+    click(&mut pty, "help").lacks("Tab ticks");
     click(&mut pty, "Country = Chile").shows("✓ Chile");
 }
 
@@ -73,7 +69,7 @@ fn a_chart_has_the_rest_as_one_line_and_enter_zooms_to_the_day() {
 fn a_pivot_of_hours_by_weekday_is_in_calendar_order_and_charts_every_day() {
     let gander = Gander::demo();
     let mut pty = gander.terminal("explore acme.example -m sessions -d hour,weekday --pivot weekday", 100, 30);
-    matches(&mut pty, "(?s)Monday +Tuesday +Wednesday.*› 00.* 01 .* 02 ");
+    pty.matches("(?s)Monday +Tuesday +Wednesday.*› 00.* 01 .* 02 ");
     pty.send("v").shows("A Monday").shows("G Sunday").send("v").shows("00 · Monday");
 }
 
@@ -86,7 +82,7 @@ fn a_tile_keeps_its_reports_columns_order_and_comparison() {
     let order: Vec<&str> = asked.lines().skip(1).filter_map(|row| row.split(',').next()).collect();
     let mut pty = gander.terminal("explore acme.example --compare previous", 120, 30);
     pty.shows("28 rows").send("Dmine\r").shows("vs 17 Nov – 14 Dec 2025");
-    matches(&mut pty, &format!("(?s)▲ Change +Bounce rate.*{}", order.join(".*")));
+    pty.matches(&format!("(?s)▲ Change +Bounce rate.*{}", order.join(".*")));
     pty.send("eboard.html\r").shows("Wrote 1 report");
     assert!(gander.read("board.html").contains("<h2>movers</h2>"));
     pty.send("x").shows("mine (not saved)").send("u").shows("Bounce rate").shows("dashboard mine  ");
@@ -100,7 +96,7 @@ fn with_nothing_chosen_all_properties_and_the_recent_ones_are_offered() {
     gander.terminal("explore 21", 100, 30).shows("28 rows").send("~").shows("~all").shows("28 rows").send("q").finish();
     let mut pty = gander.terminal("explore nowhere", 100, 30);
     pty.shows("there is no property").shows("P lists them").send("P").shows("› ").shows("shop.example");
-    matches(&mut pty, "(?s)Find an account.*kiosk.example.*shop.example");
+    pty.matches("(?s)Find an account.*kiosk.example.*shop.example");
 
     gander.ok("history clear");
     let mut pty = gander.terminal("", 100, 30);
@@ -116,7 +112,7 @@ fn the_streams_of_one_property_are_told_apart_in_eighty_columns() {
     let (google, gander) = Google::start();
     google.reports(|ask| report(ask, ""));
     let mut pty = gander.terminal("explore 1/11/~all", 80, 24);
-    matches(&mut pty, "(?s)│  Profile +sessions.*› Web");
+    pty.matches("(?s)│  Profile +sessions.*› Web");
 }
 
 #[test]
@@ -126,6 +122,33 @@ fn advice_names_keys_and_a_users_key_wins() {
     assert!(!pty.parser.screen().contents().contains("--format"));
     pty.send("\x03E");
     assert_eq!(pty.finish(), 0);
+}
+
+#[test]
+fn escape_leaves_the_live_view() {
+    let (google, gander) = Google::start();
+    google.reports(|ask| report(ask, ""));
+    google.on(":runRealtimeReport", ok(json!({})));
+    let mut pty = gander.terminal("explore 21", 80, 24);
+    pty.shows("28 rows").send("L").shows("LIVE").send("\x1b").lacks("LIVE").shows("28 rows");
+}
+
+#[test]
+fn a_range_is_offered_once_and_a_files_own_days_are_offered() {
+    let gander = Gander::new();
+    gander.write("in.csv", "Date,Views\n2020-03-01,1\n2020-03-31,2\n");
+    let mut pty = gander.terminal("--as-of 2020-04-20 open in.csv", 80, 24);
+    let offered = pty.shows("31 rows").send("t").settled("Its last 7 days");
+    assert!(offered.contains("Last month") && !offered.contains("Yesterday"), "{offered}");
+    let offered = pty.send("last month").settled("› last month");
+    assert_eq!(offered.matches("last-month").count(), 1, "{offered}");
+    pty.send("\x15its 7\r").shows("25 Mar – 31 Mar 2020").shows("7 rows");
+}
+
+#[test]
+fn where_there_are_no_segments_filters_side_by_side_are_offered() {
+    let (mut pty, _gander) = on_pages("");
+    pty.send("S").shows("has no segments").send("\rBig=Country = Peru\r").shows("split Big");
 }
 
 #[test]

@@ -4,8 +4,7 @@ use crate::support::Gander;
 
 /// A local property with a view on each of these days of 2025, from a campaign that ads are bought for.
 fn shop(days: &[&str]) -> Gander {
-    let mut gander = Gander::new();
-    gander.flags = "--source local";
+    let gander = Gander::local();
     let hit = |day: &&str| format!("2025-{day}T10:00:00Z v=1&cid=1&t=pageview&dp=/Rye%3Fq&cs=bing&cm=cpc&cn=bread\n");
     gander.write("hits.log", days.iter().map(hit).collect::<String>());
     gander.ok("import hits.log --into shop");
@@ -20,6 +19,15 @@ fn partial_periods_are_named_and_marked() {
     assert!(run.out.contains("2025-W09*") && run.out.contains("2025-W10 ") && run.out.contains('⣿'), "{}", run.out);
     assert!(gander.ok(&format!("{line} --pivot isoYearIsoWeek")).contains("2025-W13  2025-W14*"));
     assert_eq!(gander.run("query shop -m pageviews -d isoYearIsoWeek --range 2025-03-03..2025-03-30").err, "");
+}
+
+#[test]
+fn among_several_properties_the_one_that_lacks_days_is_named() {
+    let gander = shop(&["03-01", "03-09"]);
+    gander.write("hits.log", "2025-03-05T10:00:00Z v=1&cid=1&t=pageview&dp=/\n");
+    gander.ok("import hits.log --into kiosk");
+    let line = "query '~all' -m pageviews --range 2025-03-01..2025-03-09";
+    gander.says(line, 0, &["kiosk: There is data for 2025-03-05 only"]);
 }
 
 #[test]
@@ -75,6 +83,20 @@ fn filling_a_files_gaps_is_told() {
     let gander = Gander::new();
     gander.write("d.csv", "Date,Views\n2025-03-01,1\n2025-03-02,1\n2025-03-05,2\n");
     gander.says("open d.csv", 0, &["2 rows filled in"]);
+}
+
+#[test]
+fn a_files_daily_users_are_called_a_sum_wherever_they_are_added_up() {
+    let gander = Gander::new();
+    gander.write("one.csv", "Date,Users\n2025-03-01,3\n2025-03-02,4\n2025-03-03,1\n2025-03-04,1\n");
+    gander.write("two.csv", "Date,Town,Users\n2025-03-01,Ely,3\n2025-03-02,Ely,4\n2025-03-01,Rye,1\n");
+    let explain = "explain --file one.csv --range 2025-03-03..2025-03-04";
+    for line in ["open one.csv --summary", "open two.csv --summary", explain, "explain --file two.csv"] {
+        let said = gander.says(line, 0, &["note: `Users` is a sum of rows"]).err;
+        assert_eq!(said.matches("sum of rows").count(), 1, "{said}");
+    }
+    assert_eq!(gander.run("open one.csv").err, "");
+    gander.terminal("open one.csv", 80, 24).matches(r"Users \(sum of rows\).*\n.* 9 ");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use quick_xml::{Reader, events::Event};
 use serde_json::{Value, json};
 
-use crate::{browser, support::Gander};
+use crate::support::{Gander, browser};
 
 /// It would end a title, a style, a cell or a picture, if it were not escaped.
 const AWKWARD: &str = "</title></style></text></svg></td><img src=x onerror=alert(1)><b>&amp;\"'";

@@ -2,7 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::{browser, google::Google, support::Gander};
+use crate::support::{
+    Gander, browser,
+    google::{Google, report},
+};
 
 #[test]
 fn bounce_rate_by_browser_over_time() {
@@ -85,7 +88,7 @@ fn saved_reports_can_be_managed_and_a_broken_one_harms_no_other() {
 #[test]
 fn a_dashboards_broken_tile_fails_alone() {
     let (google, gander) = Google::start();
-    google.reports(|ask| crate::google::report(ask, "bing,3"));
+    google.reports(|ask| report(ask, "bing,3"));
     gander.write("home/dashboards/mine.toml", "reports = ['gone', 'top-sources']");
     let run = gander.says("dashboard mine 11 --range 2025-03-01", 5, &["gone failed"]);
     assert_eq!(run.out, "# gone\n# failed\n\n# Top 5 sources (2025-03-01)\nsessionSource,sessions\nbing,3\n\n");

@@ -5,11 +5,9 @@ use std::time::Duration;
 use serde_json::Value;
 use wiremock::Request;
 
-use crate::{
-    google::{Google, REPORTS, body, ok, report},
-    journeys_ga4::{funnel_reply, referred_views},
-    pty::Pty,
-    support::Gander,
+use crate::support::{
+    Gander, Pty,
+    google::{Google, REPORTS, body, funnel_reply, ok, referred_views, report},
 };
 
 /// What Google takes to answer a report.
@@ -122,7 +120,7 @@ fn sessions_for_three_chosen_countries_typed_ahead_of_a_slow_server() {
     };
     let (mut task, google, _gander) = Task::on_slow_google(20, by_country);
     task.press("fcou\rca\tja\tge\r").sees(r"(?s)where country in \(Canada, Japan, Germany\).*1,515");
-    let filter = body(&google.requests("runReport").pop().unwrap())["dimensionFilter"].to_string();
+    let filter = google.asks().pop().unwrap()["dimensionFilter"].to_string();
     assert!(["Canada", "Japan", "Germany"].iter().all(|name| filter.contains(name)) && !filter.contains("Peru"));
 }
 
@@ -171,7 +169,7 @@ fn a_key_event_of_the_whole_property_and_its_sources() {
         |_: &Request, ask: &Value| if ask["dimensions"][1].is_null() { "20250301,4" } else { "20250301,mail,4" };
     let (mut task, google, _gander) = Task::on_slow_google(12, by_source);
     task.press("1l").sees("Web").press("jl").sees("order").press("j\rdsou\r").sees("(?s)keyEvents:order.*mail +4");
-    assert_eq!(body(&google.requests("runReport").pop().unwrap())["dimensionFilter"], Value::Null);
+    assert_eq!(google.asks().pop().unwrap()["dimensionFilter"], Value::Null);
 }
 
 #[test]

@@ -5,9 +5,9 @@ use std::time::Duration;
 use serde_json::json;
 use wiremock::ResponseTemplate;
 
-use crate::{
+use crate::support::{
+    Gander,
     google::{Google, REPORTS, ok, refusal, report},
-    support::Gander,
 };
 
 #[test]
@@ -32,14 +32,8 @@ fn a_request_that_hangs_blocks_no_key_and_can_be_cancelled() {
     google.on(REPORTS, refusal(403, "No access"));
     google.on(":checkCompatibility", ok(json!({"dimensionCompatibilities": [{"dimensionMetadata": {"apiName": "itemName"}, "compatibility": "INCOMPATIBLE"}]})));
     let mut pty = gander.terminal("explore 11", 100, 30);
-    pty.shows("shop.example")
-        .send("ditem")
-        .shows("incompatible")
-        .send("\x03")
-        .until("no picker", |screen| !screen.contains("incompatible"));
-    while google.requests("runReport").is_empty() {
-        std::thread::yield_now();
-    }
+    pty.shows("shop.example").send("ditem").shows("incompatible").send("\x03").lacks("incompatible");
+    google.wait_for("runReport");
     pty.send("\x1b").shows("Cancelled").send("r").shows("No access").shows("Viewer").send("q");
     assert_eq!(pty.finish(), 0);
 }

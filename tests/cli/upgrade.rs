@@ -38,8 +38,7 @@ fn the_store_its_settings_and_the_ledger_open() {
 
 #[test]
 fn an_export_is_upgraded_whole_and_gains_its_items_when_it_is_imported_again() {
-    let mut gander = Gander::new();
-    gander.flags = "--source local";
+    let gander = Gander::local();
     let (old_file, old_store) =
         ("home/data/local/web.sqlite", include_bytes!("../fixtures/version-1-export/web.sqlite"));
     gander.write(old_file, old_store);

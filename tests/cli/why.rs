@@ -6,9 +6,9 @@ use chrono::{Datelike, NaiveDate};
 use serde_json::{Value, json};
 use wiremock::Request;
 
-use crate::{
+use crate::support::{
+    Gander,
     google::{Google, REPORTS, body, ok, refusal, report},
-    support::Gander,
 };
 
 const BATCHES: &str = ":batchRunReports$";
@@ -165,6 +165,15 @@ fn nobody_is_blamed_for_noise_or_for_what_befell_all() {
 }
 
 #[test]
+fn parts_that_dwarf_the_change_have_no_shares_and_nothing_has_no_cause() {
+    let demo = Gander::demo().ok("explain acme.example -m sessions --format table");
+    assert!(demo.contains("That makes -679.") && demo.contains("That makes -159."), "{demo}");
+
+    let (_google, gander) = google_with(|_| ());
+    gander.says(&format!("explain 11 -m eventCount {FORTNIGHT}"), 0, &["stayed at 0", "no change to explain"]);
+}
+
+#[test]
 fn users_are_explained_by_sessions_and_a_page_says_so() {
     let (_google, gander) = google_with(letters_to_peru_stop);
     gander.ok(&format!("explain 11 -m totalUsers {FORTNIGHT} -o why.html"));
@@ -259,6 +268,14 @@ fn a_goal_that_stopped_yesterday_is_found_though_the_day_is_provisional() {
         }
     });
     assert_eq!(gander.rows("watch 11"), "1,Bakery,11,shop.example,2025-03-19,keyEvents:order,0,27,");
+}
+
+#[test]
+fn the_unusual_days_stay_open_when_the_querys_own_range_is_picked() {
+    let (_google, gander) = google_with(ads_spike);
+    let mut pty = gander.terminal("explore 11 --range 28d", 80, 24);
+    pty.shows("28 rows").send("A").shows("13 Mar – 19 Mar").send("t28d\r");
+    pty.matches("(?s)20 Feb – 19 Mar 2025.*watching.*Fri 14 Mar");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 mod graph;
 
-use std::path::Path;
+use std::{path::Path, sync::LazyLock};
 
 use graph::{Graph, Module};
 
@@ -21,9 +21,7 @@ const LAYERS: [&[&str]; 11] = [
     &[""],
 ];
 
-fn graph() -> Graph {
-    Graph::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"))
-}
+static GRAPH: LazyLock<Graph> = LazyLock::new(|| Graph::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src")));
 
 fn top(module: &Module) -> &str {
     module.first().map_or("", String::as_str)
@@ -36,15 +34,14 @@ fn layer(module: &Module) -> usize {
 
 #[test]
 fn no_import_points_upward() {
-    let graph = graph();
-    let upward = graph.imports().filter(|(from, to)| top(from) != top(to) && layer(to) >= layer(from));
+    let upward = GRAPH.imports().filter(|(from, to)| top(from) != top(to) && layer(to) >= layer(from));
     let upward: Vec<String> = upward.map(|(from, to)| format!("{} -> {}", from.join("::"), to.join("::"))).collect();
     assert!(upward.is_empty(), "{upward:#?}");
 }
 
 #[test]
 fn no_files_import_each_other() {
-    let circles = graph().circles();
+    let circles = GRAPH.circles();
     assert!(circles.is_empty(), "{circles:#?}");
 }
 

@@ -14,9 +14,10 @@ use super::{
     events::made_up,
     mock::{self, Era, TARGET},
 };
-use crate::{
+use crate::support::{
+    Gander,
+    events::lines,
     google::{ok, refusal},
-    support::Gander,
 };
 
 const RANGE: &str = "--range 2025-03-02..2025-03-07";
@@ -25,7 +26,7 @@ timezone = "Asia/Kolkata"
 currency = "EUR"
 count_users_by = "user_id"
 key_events = ["sign_up"]
-excluded_referrers = ["pay.example"]
+excluded_referrers = ["Pay.example"]
 goal = [
     { index = 1, name = "Order", destination = "/thanks", steps = ["/loaf?size=2"], value = 2.5 },
     { index = 2, name = "Cart", event = "add_to_cart" },
@@ -93,6 +94,7 @@ fn questions(gander: &Gander) -> Vec<String> {
             r#"query TARGET -m sessions -f '"customEvent:loaf size" > 2 and eventName not in (refund, purchase)'"#,
             "query TARGET -m sessions,totalRevenue --split 'A=device = mobile' --split 'B=page matches ^/$'",
             "query TARGET -m eventCount -d date --segment 'bounceRate < 1 and totalRevenue > 0 and itemName = Bun'",
+            "funnel TARGET --step 'itemName = Bun or (page = /loaf and device = mobile)' --step page_view",
             "explain TARGET -m sessions",
             "cohort TARGET --by day --periods 4 -f 'browser = Safari'",
             "cohort TARGET --by week --periods 1",
@@ -111,7 +113,7 @@ fn questions(gander: &Gander) -> Vec<String> {
 
 fn agree(evaluator: &Arc<Mutex<Evaluator>>, era: Era, seed: u64, settings: &str) {
     let mut events = made_up(era, seed);
-    let lines = String::from_iter(events.iter().map(|event| format!("{event}\n")));
+    let lines = lines(&events);
     events.iter_mut().for_each(|event| event["_TABLE_SUFFIX"] = event["event_date"].clone());
     // Every day from the first to the last has a table, as it is covered by the file.
     let days = BTreeSet::from_iter(events.iter().map(|event| event["event_date"].as_str().unwrap()));

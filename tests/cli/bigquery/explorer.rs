@@ -2,11 +2,8 @@
 
 use serde_json::json;
 
-use super::{
-    jobs::wait_for,
-    mock::{self, Era, TARGET, done, jobs, on_jobs, running},
-};
-use crate::google::{ok, report};
+use super::mock::{self, Era, TARGET, done, jobs, on_jobs, running};
+use crate::support::google::{ok, report};
 
 const TABLES: &str = "20250301 20250302";
 const EXPLORE: &str = "explore bakery/analytics_11 -m sessions --range 2025-03-01..2025-03-02";
@@ -47,9 +44,9 @@ fn escape_and_leaving_cancel_the_job() {
         google.on("job_7$", running());
         google.on("job_7/cancel$", ok(json!({})));
         let mut pty = gander.terminal(EXPLORE, 80, 24);
-        wait_for(&google, "queries/job_7");
+        google.wait_for("queries/job_7");
         pty.send(key);
-        wait_for(&google, "cancel");
+        google.wait_for("cancel");
     }
 }
 

@@ -1,14 +1,12 @@
 //! What is sent to BigQuery, what is not, and what becomes of its jobs.
 
-use std::time::{Duration, Instant};
-
 use serde_json::json;
 use wiremock::{Mock, ResponseTemplate, matchers::query_param};
 
-use super::mock::{self, Era, QUERIES, TARGET, done, jobs, on_jobs, refused, running};
-use crate::{
+use super::mock::{self, Era, TARGET, done, jobs, on_jobs, refused, running};
+use crate::support::{
+    Gander,
     google::{Google, ok},
-    support::Gander,
 };
 
 const MARCH: &str = "20250301 20250302 intraday_20250302 intraday_20250304";
@@ -17,14 +15,6 @@ const SESSIONS: &str = "query bakery/analytics_11 -m sessions --range 2025-03-01
 
 fn start() -> (Google, Gander) {
     mock::start(Era::New, MARCH)
-}
-
-pub fn wait_for(google: &Google, path: &str) {
-    let deadline = Instant::now() + Duration::from_secs(20);
-    while google.requests(path).is_empty() {
-        assert!(Instant::now() < deadline, "nothing came to {path}");
-        std::thread::sleep(Duration::from_millis(10));
-    }
 }
 
 #[test]
@@ -142,7 +132,10 @@ fn a_poll_that_fails_is_repeated_and_its_job_is_not() {
 #[cfg(unix)]
 #[test]
 fn an_interrupt_cancels_the_job_even_before_it_has_an_id() {
-    use std::process::{Command, Stdio};
+    use std::{
+        process::{Command, Stdio},
+        time::Duration,
+    };
     let (google, gander) = start();
     let (submitted, was_submitted) = std::sync::mpsc::channel();
     on_jobs(&google, 1, move |_| submitted.send(()).map(|()| running().set_delay(Duration::from_millis(500))).unwrap());
@@ -193,7 +186,7 @@ fn settings_come_from_the_linked_property_until_there_are_some_of_its_own() {
     let linked = gander.ok(&format!("settings {TARGET}"));
     assert!(["Pacific/Kiritimati", "EUR", "order"].iter().all(|word| linked.contains(word)), "{linked}");
     assert!(gander.rows(&format!("ls {TARGET}/Web")).ends_with("Web,order,order,keyEvents:order"));
-    assert!(google.requests(QUERIES.trim_end_matches('$')).is_empty());
+    assert!(google.requests("/queries").is_empty());
 
     gander.write("own.toml", "currency = 'NOK'");
     gander.ok(&format!("settings {TARGET} --apply own.toml"));
@@ -222,12 +215,7 @@ fn a_goal_that_bigquery_would_misread_is_refused() {
 #[test]
 fn googles_credentials_do_not_go_to_another_host() {
     let (_google, mut gander) = start();
-    gander.env.remove("GANDER_TOKEN");
-    gander.write(
-        "user.json",
-        json!({"type": "authorized_user", "client_id": "a", "client_secret": "b", "refresh_token": "c"}).to_string(),
-    );
-    gander.env.insert("GOOGLE_APPLICATION_CREDENTIALS", "user.json".into());
+    gander.use_gcloud_credentials();
     gander.env.insert("GANDER_BIGQUERY_ENDPOINT", "https://warehouse.invalid".into());
     gander.says("ls --offline", 3, &["are not for https://warehouse.invalid"]);
 }

@@ -3,13 +3,12 @@
 use serde_json::{Value, json};
 use wiremock::{Request, ResponseTemplate};
 
-use crate::{
+use crate::support::{
+    Gander,
     google::{Google, body, ok},
-    support::Gander,
 };
 
 pub const TARGET: &str = "bakery/analytics_11";
-pub const QUERIES: &str = "/queries$";
 
 /// Which columns an export has.
 #[derive(Clone, Copy, PartialEq)]
@@ -108,13 +107,13 @@ pub fn link(google: &Google) {
     google.on("v1alpha/properties/11/bigQueryLinks$", ok(json!({"bigqueryLinks": [{"project": "projects/4711"}]})));
 }
 
-pub fn is_dry(request: &Request) -> bool {
+fn is_dry(request: &Request) -> bool {
     body(request)["dryRun"] == true
 }
 
 /// Has dry runs say `bytes`, and `reply` answer the jobs.
 pub fn on_jobs(google: &Google, bytes: u64, reply: impl Fn(&Value) -> ResponseTemplate + Send + Sync + 'static) {
-    google.on(QUERIES, move |request: &Request| match is_dry(request) {
+    google.on("/queries$", move |request: &Request| match is_dry(request) {
         true => ok(json!({"jobComplete": true, "totalBytesProcessed": bytes.to_string()})),
         false => reply(&body(request)),
     });
@@ -130,7 +129,7 @@ pub fn jobs(google: &Google) -> Vec<Value> {
         .collect()
 }
 
-pub fn reference() -> Value {
+fn reference() -> Value {
     json!({"jobId": "job_7", "location": "europe-north1"})
 }
 

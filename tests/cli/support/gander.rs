@@ -7,9 +7,9 @@ use std::{
     process::{Command, Stdio},
 };
 
-use crate::pty::Pty;
+use super::Pty;
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_gander");
+const BINARY: &str = env!("CARGO_BIN_EXE_gander");
 
 pub struct Gander {
     folder: tempfile::TempDir,
@@ -48,6 +48,10 @@ impl Gander {
         Self { env: env.into_iter().chain(inherited).collect(), folder, flags: "" }
     }
 
+    pub fn local() -> Self {
+        Self { flags: "--source local", ..Self::new() }
+    }
+
     /// On the demo, which takes seconds to make, and so is shared by all tests until the binary is built again.
     pub fn demo() -> Self {
         static MADE: std::sync::Once = std::sync::Once::new();
@@ -77,6 +81,14 @@ impl Gander {
 
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Has it find a person's credentials as gcloud stores them, in the place of a token.
+    pub fn use_gcloud_credentials(&mut self) {
+        let user = r#"{"type": "authorized_user", "client_id": "i", "client_secret": "hush", "refresh_token": "hush"}"#;
+        self.write("user.json", user);
+        self.env.remove("GANDER_TOKEN");
+        self.env.insert("GOOGLE_APPLICATION_CREDENTIALS", "user.json".into());
     }
 
     pub fn command(&self, line: &str) -> Command {

@@ -2,27 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::support::Gander;
-
-/// Noon on 3 March 2025, UTC.
-const NOON: i64 = 1_741_003_200;
-pub const A_DAY: i64 = 86_400;
-
-/// An event of session 1 on the home page. Keys of `more` that start with `$` are parameters.
-pub fn event(user: &str, seconds: i64, name: &str, more: Value) -> Value {
-    let mut parameters = json!({"ga_session_id": 1, "page_location": "https://shop.example/"});
-    let mut event =
-        json!({"event_timestamp": (NOON + seconds) * 1_000_000, "event_name": name, "user_pseudo_id": user});
-    for (key, value) in more.as_object().unwrap() {
-        match key.strip_prefix('$') {
-            Some(key) => parameters[key] = value.clone(),
-            None => event[key] = value.clone(),
-        }
-    }
-    let pair = |(key, value): (&String, &Value)| json!({"key": key, "value": {if value.is_string() { "string_value" } else { "int_value" }: value}});
-    event["event_params"] = parameters.as_object().unwrap().iter().map(pair).collect();
-    event
-}
+use crate::support::{
+    Gander,
+    events::{A_DAY, event, lines, shop},
+};
 
 fn order(user: &str, seconds: i64, id: &str, amount: f64) -> Value {
     let items = json!([{"item_name": "Rye", "item_brand": "Mill", "price": amount / 2.0, "quantity": 2}]);
@@ -32,22 +15,6 @@ fn order(user: &str, seconds: i64, id: &str, amount: f64) -> Value {
         "purchase",
         json!({"ecommerce": {"transaction_id": id, "purchase_revenue": amount}, "items": items}),
     )
-}
-
-pub fn lines(events: &[Value]) -> String {
-    events.iter().map(|event| format!("{event}\n")).collect()
-}
-
-/// Each file is imported by itself.
-pub fn shop(settings: &str, files: &[&[Value]]) -> Gander {
-    let mut gander = Gander::new();
-    gander.flags = "--source local";
-    gander.write("settings.toml", format!("version = 1\n{settings}"));
-    for events in files {
-        gander.write("events.jsonl", lines(events));
-        gander.ok("import events.jsonl --into shop --settings settings.toml");
-    }
-    gander
 }
 
 fn ask(gander: &Gander, query: &str) -> String {

@@ -80,6 +80,18 @@ impl Pty {
         self.until(text, |screen| screen.contains(text))
     }
 
+    #[track_caller]
+    pub fn matches(&mut self, pattern: &str) -> &mut Self {
+        let wanted = regex::Regex::new(pattern).unwrap();
+        self.until(pattern, |screen| wanted.is_match(screen))
+    }
+
+    /// Waits until `text` has left the screen.
+    #[track_caller]
+    pub fn lacks(&mut self, text: &str) -> &mut Self {
+        self.until(&format!("anything but {text}"), |screen| !screen.contains(text))
+    }
+
     /// The screen, once it has `text` and nothing more is drawn. Whatever is under way keeps a spinner turning.
     #[track_caller]
     pub fn settled(&mut self, text: &str) -> String {
