@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::model::Dimension;
 
-/// The rows of a table, divided by their values in some dimensions. Groups are numbered in order of those values.
+/// The rows of a table, divided by their values in some dimensions.
 pub struct Groups {
     /// Each row's group.
     pub of_row: Vec<u32>,
@@ -20,11 +20,25 @@ pub struct Members {
 }
 
 impl Groups {
+    /// Numbered in order of their values.
     pub fn by<'a>(dimensions: impl IntoIterator<Item = &'a Dimension>, rows: usize) -> Self {
+        Self::ranked(dimensions, rows, Dimension::ranks)
+    }
+
+    /// The same groups in no useful order, which spares sorting the labels.
+    pub fn unordered<'a>(dimensions: impl IntoIterator<Item = &'a Dimension>, rows: usize) -> Self {
+        Self::ranked(dimensions, rows, |dimension| (0..dimension.labels.len() as u32).collect())
+    }
+
+    fn ranked<'a>(
+        dimensions: impl IntoIterator<Item = &'a Dimension>,
+        rows: usize,
+        ranks_of: fn(&Dimension) -> Vec<u32>,
+    ) -> Self {
         // Ranks are packed into one mixed-radix key, which is renumbered whenever it would overflow.
         let (mut keys, mut space) = (vec![0; rows], 1_u64);
         for dimension in dimensions {
-            let ranks = dimension.ranks();
+            let ranks = ranks_of(dimension);
             let radix = ranks.len().max(1) as u64;
             if space.checked_mul(radix).is_none() {
                 let so_far = Self::number(&keys, space);

@@ -6,6 +6,7 @@ pub mod disk;
 pub mod home;
 pub mod job;
 pub mod loose_ends;
+pub mod memory;
 pub mod net;
 pub mod panics;
 pub mod parallel;

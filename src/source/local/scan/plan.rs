@@ -52,7 +52,7 @@ impl<'a> Plan<'a> {
         }
         let dimensions: Vec<Dimension> =
             self.labels.iter().map(|label| rows.dimension(label)).collect::<Result<_>>()?;
-        let groups = Groups::by(&dimensions, rows.len());
+        let groups = Groups::unordered(&dimensions, rows.len());
         let figures = self.measures.iter().map(|measure| self.figure(measure, &mut rows, &groups));
         Ok(Share {
             groups: groups.len(),

@@ -39,7 +39,10 @@ impl<'f, 'l> Rows<'f, 'l> {
         let (dates, kept) = (file.column(Column::Date)?, file.column(Column::Fact(profile, Fact::IsKept))?);
         let start = dates.values.partition_point(|&day| day < day_number(days.start));
         let end = dates.values.partition_point(|&day| day <= day_number(days.end));
-        let hits = (start as u32..end as u32).filter(|&hit| kept.values[hit as usize] != 0).collect();
+        let mut hits = Vec::from_iter(start as u32..end as u32);
+        if kept.values[start..end].contains(&0) {
+            hits.retain(|&hit| kept.values[hit as usize] != 0);
+        }
         Ok(Self { file, profile, origin, hits, items: None })
     }
 
@@ -177,16 +180,21 @@ impl<'f, 'l> Rows<'f, 'l> {
     /// In the spelling that filters see.
     fn calendar(&mut self, time: TimeField) -> Result<Dimension> {
         let days = self.days()?;
-        let hours = if time.follows(Grain::Day) { Vec::new() } else { self.numbers(Column::Hour)? };
-        let (mut dimension, mut today, mut codes_today) = (Dimension::default(), None, [None; 24]);
-        for (row, &day) in days.iter().enumerate() {
-            if today.replace(day) != Some(day) {
-                codes_today = [None; 24];
+        let hours = if time.follows(Grain::Day) { None } else { Some(self.numbers(Column::Hour)?) };
+        let mut dimension = Dimension { codes: Vec::with_capacity(days.len()), ..Dimension::default() };
+        for of_one_day in days.chunk_by(i64::eq) {
+            let rows = dimension.codes.len()..dimension.codes.len() + of_one_day.len();
+            let spelled = |hour| time.compact(midnight(day_of(of_one_day[0])) + TimeDelta::hours(hour), self.origin);
+            let Some(hours) = &hours else {
+                let code = dimension.intern(&spelled(0));
+                dimension.codes.resize(rows.end, code);
+                continue;
+            };
+            let mut codes_today = [None; 24];
+            for hour in hours[rows].iter().map(|hour| hour.rem_euclid(24)) {
+                let code = *codes_today[hour as usize].get_or_insert_with(|| dimension.intern(&spelled(hour)));
+                dimension.codes.push(code);
             }
-            let hour = hours.get(row).map_or(0, |hour| hour.rem_euclid(24));
-            let spelled = || time.compact(midnight(day_of(day)) + TimeDelta::hours(hour), self.origin);
-            let code = *codes_today[hour as usize].get_or_insert_with(|| dimension.intern(&spelled()));
-            dimension.codes.push(code);
         }
         Ok(dimension)
     }
@@ -213,7 +221,7 @@ impl<'f, 'l> Rows<'f, 'l> {
 
     fn combined(&mut self, [first, second]: &[Label; 2], combine: impl Fn(&str, &str) -> String) -> Result<Dimension> {
         let (parts, mut dimension) = ([self.label(first)?, self.label(second)?], Dimension::default());
-        let pairs = Groups::by(&parts, self.len());
+        let pairs = Groups::unordered(&parts, self.len());
         let code = |&row: &u32| dimension.intern(&combine(parts[0].get(row as usize), parts[1].get(row as usize)));
         let codes: Vec<u32> = pairs.first_rows.iter().map(code).collect();
         Ok(Dimension { codes: pairs.of_row.iter().map(|&pair| codes[pair as usize]).collect(), ..dimension })
