@@ -312,8 +312,7 @@ fn summarised(table: &Table, labels: Vec<Dimension>, series: &Members, by_series
         let label = given.unwrap_or(metric).label.clone();
         let mut whole = Metric { label, ..metric.with_values((0..count).map(figure).collect()) };
         if labels.is_empty() && given.is_none() && metric.sums_people() {
-            whole.label_as_sum();
-            notices.push(Notice::SumOfRows(metric.name.clone()));
+            notices.push(whole.label_as_sum());
         }
         metrics.push(whole);
     }

@@ -12,6 +12,7 @@ use crate::{
     },
     export::{Series, Sheet},
     model::{DateRange, Query, Sort, Table},
+    system::text::same_name,
 };
 
 /// How much an answer is to hold.
@@ -143,6 +144,18 @@ impl Answer {
         let is_filled = self.trends.is_some() && self.query.dimensions.len() == 1 && !self.query.no_backfill;
         self.query.limit.is_none()
             && (self.has_empty_rows || is_filled || wants_empty(keys) == wants_empty(&self.query.sort))
+    }
+
+    /// The query's sort keys, spelled as the columns are headed. The error is a key that names none.
+    pub fn keys_as_headed(&self) -> Result<Vec<Sort>, &str> {
+        let headings = || self.table.names();
+        let mut keys = Vec::new();
+        for Sort { field, descending } in &self.query.sort {
+            let exact = headings().find(|heading| heading == field);
+            let heading = exact.or_else(|| headings().find(|heading| same_name(heading, field))).ok_or(&**field)?;
+            keys.push(Sort { field: heading.to_owned(), descending: *descending });
+        }
+        Ok(keys)
     }
 
     /// Orders the rows and the series by the columns with these headings.

@@ -161,9 +161,11 @@ impl Metric {
         self.total_is_sum && self.rollup == Rollup::Distinct && self.facet == Facet::Value
     }
 
-    /// Says in its heading that its figures only add up rows of users or sessions.
-    pub fn label_as_sum(&mut self) {
+    /// Says in its heading that its figures only add up rows of users or sessions, and gives the notice for that.
+    #[must_use]
+    pub fn label_as_sum(&mut self) -> Notice {
         self.label += " (sum of rows)";
+        Notice::SumOfRows(self.name.clone())
     }
 
     pub fn of(field: &Field) -> Self {

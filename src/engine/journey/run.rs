@@ -11,7 +11,7 @@ use crate::{
         targets::Selection,
     },
     error::{Error, Result},
-    model::{Node, Notice, Query, Sort, journey::Journey},
+    model::{Node, Notice, Query, journey::Journey},
     source::Journeys,
     system::{job::Job, text},
 };
@@ -86,15 +86,11 @@ fn name_own_remarks(replies: &mut [Reply<Answer>]) {
 
 /// With the query's order, if it has one, and its limit.
 fn arranged(mut answer: Answer) -> Result<Answer> {
-    let names: Vec<&str> = answer.table.names().collect();
-    let as_headed = |key: &Sort| match names.iter().find(|name| text::same_name(name, &key.field)) {
-        Some(&name) => Ok(Sort { field: name.to_owned(), descending: key.descending }),
-        None => {
-            let advice = text::suggest(&key.field, names.iter().copied(), &format!("There are: {}.", names.join(", ")));
-            Err(Error::input(format!("there is no column `{}` to sort by", key.field)).advise(advice))
-        }
-    };
-    let keys = answer.query.sort.iter().map(as_headed).collect::<Result<Vec<_>>>()?;
+    let keys = answer.keys_as_headed().map_err(|key| {
+        let names: Vec<&str> = answer.table.names().collect();
+        let advice = text::suggest(key, names.iter().copied(), &format!("There are: {}.", names.join(", ")));
+        Error::input(format!("there is no column `{key}` to sort by")).advise(advice)
+    })?;
     if !keys.is_empty() {
         answer.sort(&keys);
     }

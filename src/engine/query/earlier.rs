@@ -77,7 +77,7 @@ impl Earlier {
 pub fn about_baseline(notice: Notice) -> Option<Notice> {
     match notice {
         Notice::Provisional(_) | Notice::Demo | Notice::Aside(_) => None,
-        Notice::Lacking(_) => Some(notice),
+        Notice::Lacking(_) | Notice::SumOfRows(_) => Some(notice),
         _ if notice.is_provenance() => Some(notice),
         other => Some(other.about("In the earlier period")),
     }

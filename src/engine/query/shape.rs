@@ -5,8 +5,7 @@ use crate::{
     analysis::{self, Pivoted, Proof, Trends},
     engine::answer::{Answer, Detail},
     error::Result,
-    model::{Notice, Overlap, Sort, Table},
-    system::text::same_name,
+    model::{Notice, Overlap, Table},
 };
 
 /// One target's share of an answer, or all targets' together.
@@ -38,7 +37,7 @@ impl Part {
         } else if detail == Detail::Trends && answer.query.limit.is_none() && answer.query.top.is_none() {
             answer.crossed = crossed(&answer.table, &proof);
         }
-        let keys = as_headed(&answer.query.sort, &answer.table)?;
+        let keys = answer.keys_as_headed().map_err(|key| unsortable(key, answer.table.names()))?;
         answer.sort(&keys);
         if answer.query.early_limit().is_none()
             && let Some(limit) = answer.query.limit
@@ -98,17 +97,6 @@ fn without_time(table: &Table) -> Option<Table> {
     let dimensions = table.series_columns().into_iter().map(|column| table.dimensions[column].take(&[])).collect();
     let metrics = table.metrics.iter().map(|metric| metric.with_values(Vec::new())).collect();
     Some(Table::new(dimensions, metrics, 0))
-}
-
-/// The keys, spelled as the table's columns are headed.
-fn as_headed(keys: &[Sort], table: &Table) -> Result<Vec<Sort>> {
-    let respell = |key: &Sort| {
-        let exact = table.names().find(|name| *name == key.field);
-        let heading = exact.or_else(|| table.names().find(|name| same_name(name, &key.field)));
-        let heading = heading.ok_or_else(|| unsortable(&key.field, table.names()))?;
-        Ok(Sort { field: heading.to_owned(), descending: key.descending })
-    };
-    keys.iter().map(respell).collect()
 }
 
 fn no_rows(answer: &Answer) -> Notice {

@@ -50,9 +50,11 @@ pub fn conclude(
             }
         }
     }
-    let mut notices = with_sums_told_once(&inquiry.remarks.notices, whole);
+    let mut remarks = inquiry.remarks.clone();
+    let summed = whole.tables.iter().flat_map(|table| &table.metrics).filter(|metric| metric.sums_people());
+    remarks.note_all(summed.map(|metric| Notice::SumOfRows(metric.name.clone())));
     if overlaps && !causes.is_empty() {
-        notices.push(Notice::remark("One session can be in several of these segments, so they have no shares"));
+        remarks.note(Notice::remark("One session can be in several of these segments, so they have no shares"));
     }
     let base = topic.measure.base.as_ref().and_then(|base| base.plain());
     Explanation {
@@ -69,25 +71,9 @@ pub fn conclude(
         onset: scales.onset(scales.kind_of_whole(), &whole.traced),
         causes,
         searched: study.groups.iter().flatten().map(|field| field.label.clone()).collect(),
-        notices,
+        notices: remarks.notices,
         reports: inquiry.reports,
     }
-}
-
-/// A metric that is added up from rows is so in both periods, whichever report showed it.
-fn with_sums_told_once(notices: &[Notice], whole: &Whole) -> Vec<Notice> {
-    let of_both = |notice: &Notice| match notice {
-        Notice::About { notice, .. } if matches!(**notice, Notice::SumOfRows(_)) => (**notice).clone(),
-        other => other.clone(),
-    };
-    let summed = whole.tables.iter().flat_map(|table| &table.metrics).filter(|metric| metric.sums_people());
-    let mut told = Vec::new();
-    for notice in notices.iter().map(of_both).chain(summed.map(|metric| Notice::SumOfRows(metric.name.clone()))) {
-        if !told.contains(&notice) {
-            told.push(notice);
-        }
-    }
-    told
 }
 
 fn exceeds(rows: Pair, total: Pair) -> bool {

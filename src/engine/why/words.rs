@@ -205,13 +205,14 @@ impl Explanation {
 
     /// `lead` is its sentence up to the verb.
     fn part(&self, name: String, lead: &str, effect: f64, share: f64) -> Entry {
-        let bearing = match self.show_share(share) {
+        let shown = self.show_share(share);
+        let bearing = match &shown {
             _ if share < -0.005 => ", against the change".to_owned(),
             Some(share) => format!(", or {share} of the change"),
             None => String::new(),
         };
         let sentence = format!("{lead} makes {}{bearing}.", self.show_effect(effect));
-        Entry { name, effect, share: self.show_share(share).unwrap_or_default(), sentence }
+        Entry { name, effect, share: shown.unwrap_or_default(), sentence }
     }
 
     fn column(&self, name: &str, label: &str, values: impl Iterator<Item = f64>) -> Metric {

@@ -144,10 +144,7 @@ fn label_merged(table: &mut Table, is_whole: bool) {
         match metric.rollup {
             _ if is_total && !metric.total.is_nan() && !metric.total_is_sum => metric.values = vec![metric.total],
             Rollup::Sum => {}
-            Rollup::Distinct => {
-                metric.label_as_sum();
-                notices.push(Notice::SumOfRows(metric.name.clone()));
-            }
+            Rollup::Distinct => notices.push(metric.label_as_sum()),
             Rollup::Rate => {
                 notices.push(Notice::Remark(format!("`{}` is a rate, so it is left out where rows merge", metric.name)))
             }
