@@ -12,7 +12,7 @@ use crate::{
     error::{Error, Result},
     events::Rules,
     model::Level,
-    source::local::{self, Local, Located, Offered},
+    source::local::{self, Local, Located, Offered, Wanted},
     system::{
         decode,
         text::{count, grouped},
@@ -46,14 +46,10 @@ impl Import {
         if let Some(path) = &self.settings {
             property.settings = Rules::read(path, exists)?.settings;
         }
-        let mut import = local::Import {
-            skip_bad: self.skip_bad,
-            encoding: self.encoding,
-            keeps_settings: self.settings.is_none(),
-            ..local::Import::default()
-        };
+        let mut import = local::Import { skip_bad: self.skip_bad, encoding: self.encoding, ..local::Import::default() };
         self.files.iter().try_for_each(|path| gather(path, 0, &mut import.files))?;
-        let done = local.import(&id, &property, import, &cx.job)?;
+        let wanted = if self.settings.is_some() { Wanted::Anew(&property) } else { Wanted::AsFound(&property) };
+        let done = local.import(&id, wanted, import, &cx.job)?;
         for what in &done.passed_over {
             cx.console.say(format_args!("note: {what}, so it is left out"));
         }

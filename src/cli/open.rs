@@ -10,6 +10,7 @@ use crate::{
     error::{Kind, Result},
     model::Notice,
     source::file::Opening,
+    system::disk,
     tabular::Reading,
     tui::{FileVisit, Start},
 };
@@ -17,7 +18,7 @@ use crate::{
 #[derive(Debug, Args)]
 pub struct Open {
     /// A CSV, TSV, xlsx, Parquet, JSON, Atom or zip file; - or nothing for standard input
-    #[arg(default_value = "-")]
+    #[arg(default_value = disk::STANDARD_STREAM)]
     file: PathBuf,
     /// Which of the file's tables, counting from 1
     #[arg(long, value_name = "N")]

@@ -20,9 +20,6 @@ use crate::{
     },
 };
 
-/// What it is called in the place of a file.
-const STANDARD_OUTPUT: &str = "-";
-
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
@@ -59,7 +56,7 @@ impl OutputArgs {
     }
 
     fn file(&self) -> Option<&PathBuf> {
-        self.output.as_ref().filter(|path| path.as_os_str() != STANDARD_OUTPUT)
+        self.output.as_ref().filter(|path| !disk::is_standard_stream(path))
     }
 
     pub fn format(&self) -> Result<Format> {
@@ -78,7 +75,7 @@ impl OutputArgs {
     }
 
     fn destination(&self) -> &Path {
-        self.output.as_deref().unwrap_or(Path::new(STANDARD_OUTPUT))
+        self.output.as_deref().unwrap_or(Path::new(disk::STANDARD_STREAM))
     }
 
     fn check_places(&self) -> Result<()> {
@@ -160,7 +157,7 @@ impl OutputArgs {
 }
 
 fn write_to(path: &Path, fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
-    if path.as_os_str() != STANDARD_OUTPUT {
+    if !disk::is_standard_stream(path) {
         return disk::replace(path, Access::Usual, fill);
     }
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout());

@@ -150,7 +150,7 @@ impl Command {
                 });
                 output.table(Table::of_text(&["name", "title", "category", "scope", "origin", "description"], rows), cx)
             }
-            Self::Export { name, output: Some(path) } if path.as_os_str() != "-" => {
+            Self::Export { name, output: Some(path) } if !disk::is_standard_stream(&path) => {
                 disk::write(&path, Access::Usual, reports.get(&name)?.to_toml()?)
             }
             Self::Show { name } | Self::Export { name, .. } => print(reports.get(&name)?.to_toml()?),

@@ -16,7 +16,8 @@ use crate::{
 
 const MOST_APPENDS: usize = 20;
 const DAYS_TO_APPEND: u64 = 10;
-const EARLIEST: NaiveDate = NaiveDate::from_ymd_opt(2005, 1, 1).unwrap();
+/// The first day that cost can have.
+pub const EARLIEST: NaiveDate = NaiveDate::from_ymd_opt(2005, 1, 1).unwrap();
 
 /// A row as it is stored: the id of its tags, and its figures.
 type Row = (i64, Figures);
@@ -59,11 +60,6 @@ impl<'a> Booking<'a> {
         }
         let rows = rows.iter().map(|(tags, figures)| Ok((tag_id(db, tags)?, *figures))).collect::<Result<_>>()?;
         Ok(Self { db, source, day: day.to_string(), upload, rows, today })
-    }
-
-    pub fn clear_day(&self) -> Result<()> {
-        self.db.execute("DELETE FROM upload WHERE source = ?1 AND day = ?2", params![self.source, self.day])?;
-        Ok(())
     }
 
     pub fn store(&self) -> Result<()> {

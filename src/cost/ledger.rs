@@ -159,7 +159,7 @@ impl Ledger {
             for (day, rows) in upload.days.iter().filter_map(|(day, rows)| Some(((*day)?, rows))) {
                 let booking = Booking::new(db, source.id, day, upload, rows, today)?;
                 match operation {
-                    Operation::Reset => booking.clear_day()?,
+                    Operation::Reset => _ = clear(db, source.id, day)?,
                     Operation::Append { force } => booking.check_append(force).map_err(|error| {
                         let reset = format!("`gander cost reset {name} FILE`");
                         error.or_advise(format!("{reset} replaces a day's rows instead. Nothing was changed."))
@@ -176,7 +176,7 @@ impl Ledger {
     pub fn delete(&self, name: &str, day: NaiveDate, today: NaiveDate) -> Result<()> {
         self.change(|db| {
             let id = find(db, name)?.id;
-            match db.execute("DELETE FROM upload WHERE source = ?1 AND day = ?2", params![id, day.to_string()])? {
+            match clear(db, id, day)? {
                 0 => Err(Error::input(format!("`{name}` has nothing for {day}"))
                     .advise("`gander cost list` shows its days.")),
                 _ => record(db, id, &day.to_string(), "DELETE", today, 0, ""),
@@ -249,6 +249,11 @@ fn link(db: &Connection, name: &str, kind: &str, target: &Target) -> Result<()> 
         params![id, kind, property, profile, target.node.trail()],
     )?;
     Ok(())
+}
+
+/// Removes a day's uploads, and says how many there were.
+fn clear(db: &Connection, id: i64, day: NaiveDate) -> Result<usize> {
+    Ok(db.execute("DELETE FROM upload WHERE source = ?1 AND day = ?2", params![id, day.to_string()])?)
 }
 
 fn record(db: &Connection, id: i64, day: &str, change: &str, today: NaiveDate, rows: usize, file: &str) -> Result<()> {

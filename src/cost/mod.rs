@@ -13,6 +13,7 @@ mod spend;
 mod upload;
 
 pub use self::{
+    booking::EARLIEST,
     campaigns::Campaigns,
     fields::{COST, Keys, PAID_REVENUE, extend, in_formula},
     file::Mapping,

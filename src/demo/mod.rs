@@ -14,11 +14,11 @@ use std::{
 };
 
 use async_trait::async_trait;
-use chrono::{Datelike, Days, Months, NaiveDate, Timelike};
+use chrono::{Days, Months, NaiveDate, Timelike};
 
 use self::sites::{SITES, Tracked, nodes};
 use crate::{
-    cost::{Figures, Ledger, Operation, Tags, Upload},
+    cost::{self, Figures, Ledger, Operation, Tags, Upload},
     error::{Error, Result},
     events::Settings,
     model::{
@@ -28,7 +28,7 @@ use crate::{
     source::{
         Abilities, CohortRequest, FlowRequest, FunnelRequest, Journeys, Listing, Noted, Registration, Setup, Showcase,
         Source, below,
-        local::{self, Import, Local, Offered},
+        local::{self, Import, Local, Offered, Wanted},
     },
     system::{
         disk,
@@ -49,8 +49,6 @@ const DAYS_AHEAD: u64 = 28;
 /// The site that buys ads, among `SITES`.
 const ADVERTISER: usize = 0;
 const SPEND: &str = "ads";
-/// The ledger takes no earlier one.
-const FIRST_YEAR_OF_SPEND: i32 = 2005;
 
 const NAME: &str = "demo";
 
@@ -148,7 +146,9 @@ impl Demo {
         }
         disk::remove_folder(&self.folder.join(EARLIER_HITS))?;
         let files = vec![Offered { input: Input::in_memory("the demo", log), is_incidental: false }];
-        self.local.import(id, property, Import { files, covers: Some(days), ..Import::default() }, job).map(drop)
+        self.local
+            .import(id, Wanted::Anew(property), Import { files, covers: Some(days), ..Import::default() }, job)
+            .map(drop)
     }
 
     /// The ledger can be looked at as it is, so it gets no day ahead. `known` saves generating some days again.
@@ -165,7 +165,7 @@ impl Demo {
         }
         let site = &SITES[ADVERTISER].site;
         let mut upload = Upload { file: "demo".into(), ..Upload::default() };
-        for day in days_after(last, today, today).days().filter(|day| day.year() >= FIRST_YEAR_OF_SPEND) {
+        for day in days_after(last, today, today).days().filter(|&day| day >= cost::EARLIEST) {
             let generate = || traffic::day(site, seed(ADVERTISER), day, &mut String::new());
             upload.days.insert(Some(day), known.remove(&day).unwrap_or_else(generate));
         }

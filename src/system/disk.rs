@@ -11,6 +11,13 @@ use serde::de::DeserializeOwned;
 use super::decode;
 use crate::error::{Error, Kind, Result};
 
+/// What standard input or output is called, in the place of a file.
+pub const STANDARD_STREAM: &str = "-";
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == STANDARD_STREAM
+}
+
 /// Who may read a new file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
@@ -96,7 +103,7 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
         Error::input(format!("{} is larger than the limit of {} MiB", path.display(), limit >> 20))
             .advise("Check that it is the right file, or split it.")
     };
-    let (input, size): (Box<dyn Read>, _) = if path == Path::new("-") {
+    let (input, size): (Box<dyn Read>, _) = if is_standard_stream(path) {
         (Box::new(io::stdin()), 0)
     } else {
         let file = File::open(path).map_err(failed)?;

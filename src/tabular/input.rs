@@ -18,7 +18,6 @@ use crate::{
 pub const MOST_BYTES: u64 = 2 << 30;
 const BUFFER_BYTES: usize = 1 << 18;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
-const STANDARD_INPUT: &str = "-";
 
 #[derive(Clone, Debug)]
 enum Origin {
@@ -39,7 +38,7 @@ impl Input {
     /// `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
         let origin = Origin::Path(path.to_owned());
-        if path == Path::new(STANDARD_INPUT) {
+        if disk::is_standard_stream(path) {
             return Ok(Self { name: "standard input".into(), origin, size: 0 });
         }
         let size = path.metadata().map_err(|error| Error::unreadable(path, &error))?.len();
@@ -64,7 +63,7 @@ impl Input {
     /// Its path, if it is a file that can be read at any place.
     pub fn file(&self) -> Option<&Path> {
         match &self.origin {
-            Origin::Path(path) if path.is_file() && path != Path::new(STANDARD_INPUT) => Some(path),
+            Origin::Path(path) if path.is_file() && !disk::is_standard_stream(path) => Some(path),
             _ => None,
         }
     }
@@ -88,7 +87,7 @@ impl Input {
     /// The bytes as they are stored, for a file too large to hold. [`as_text`] makes text of them.
     pub fn into_reader(self) -> io::Result<Box<dyn Read + Send>> {
         Ok(match self.origin {
-            Origin::Path(path) if path == Path::new(STANDARD_INPUT) => Box::new(io::stdin()),
+            Origin::Path(path) if disk::is_standard_stream(&path) => Box::new(io::stdin()),
             Origin::Path(path) => Box::new(File::open(path)?),
             Origin::Memory(bytes) => Box::new(io::Cursor::new(Arc::unwrap_or_clone(bytes))),
         })

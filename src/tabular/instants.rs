@@ -12,13 +12,13 @@ use super::{
 use crate::model::{DateRange, Dimension, Grain, Labels, Notice, Table, TimeField};
 
 /// Reads the moments of one table's columns, and those of each column only once.
-pub(super) struct Moments {
+pub(super) struct MomentReader {
     order: DateOrder,
     /// By heading, for each label.
     kept: HashMap<String, Vec<Option<NaiveDateTime>>>,
 }
 
-impl Moments {
+impl MomentReader {
     pub(super) fn new(order: DateOrder) -> Self {
         Self { order, kept: HashMap::new() }
     }
@@ -46,7 +46,7 @@ pub struct Instants {
 
 impl Instants {
     /// Finds the column, and adds its hours to a table that has no axis.
-    pub(super) fn find(table: &mut Table, mut known: Moments) -> Option<Self> {
+    pub(super) fn find(table: &mut Table, mut known: MomentReader) -> Option<Self> {
         let mut texts: Vec<&Dimension> = table.dimensions.iter().filter(|column| column.grain().is_none()).collect();
         texts.sort_by_key(|column| !matches!(words::classify(&column.name), Class::Time(_)));
         let read = |column: &&Dimension| {

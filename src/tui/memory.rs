@@ -10,7 +10,7 @@ use crate::{
     model::{Level, Node, Query},
     report::View,
     system::{
-        disk::{self, Access},
+        disk::{self, Access, Versioned},
         home::Home,
     },
 };
@@ -97,11 +97,11 @@ impl Memory {
         if text == self.on_disk {
             return;
         }
-        let stored: Self = disk::parse_toml(&text, path, VERSION).unwrap_or_default();
-        let version = text.parse::<toml::Table>().ok().and_then(|table| table.get("version")?.as_integer());
-        if version.is_some_and(|version| version > i64::from(VERSION)) {
+        let stored = disk::parse_toml::<Self>(&text, path, VERSION);
+        if stored.is_err() && toml::from_str(&text).is_ok_and(|Versioned { version }| version > VERSION) {
             self.path = None;
         }
+        let stored = stored.unwrap_or_default();
         self.visits = stored.visits;
         self.fields = stored.fields;
         self.on_disk = text;

@@ -24,7 +24,7 @@ use crate::{
     error::{Error, Result},
     model::{Catalog, Level, Node, Notice, Query, Request, Role, Rollup, Segment, Table, Target, Unit},
     system::{
-        decode,
+        decode, disk,
         job::{Job, blocking},
         text,
     },
@@ -47,7 +47,7 @@ pub struct Opening {
 
 impl Opening {
     pub fn new(path: PathBuf, reading: Reading) -> Result<Self> {
-        if path == Path::new("-") && std::io::stdin().is_terminal() {
+        if disk::is_standard_stream(&path) && std::io::stdin().is_terminal() {
             return Err(Error::input("there is no file to open").advise("Name one, or pipe one in."));
         }
         Ok(Self { input: Input::open(&path)?.rereadable()?, path, reading })

@@ -23,11 +23,11 @@ use async_trait::async_trait;
 pub use self::{
     hierarchy::{hierarchy, target_among},
     import::{Import, Imported, Offered},
-    store::Property,
+    store::{Property, Wanted},
 };
 use self::{
     scan::{Files, Scan},
-    store::{Clients, Manifest, Store, Wanted},
+    store::{Clients, Manifest, Store},
 };
 use super::{
     Abilities, CohortRequest, FlowRequest, FunnelRequest, Journeys, Listing, Noted, Registration, Setup, Source, below,
@@ -142,9 +142,9 @@ impl Local {
         Ok(Located { id, property, exists: false })
     }
 
-    /// Imports into the property `id`, which is created or changed to be `property`.
-    pub fn import(&self, id: &str, property: &Property, import: Import, job: &Job) -> Result<Imported> {
-        import.run(&self.store(id), property, job)
+    /// Imports into the property `id`, which is created or changed to be as `wanted`.
+    pub fn import(&self, id: &str, wanted: Wanted, import: Import, job: &Job) -> Result<Imported> {
+        import.run(&self.store(id), wanted, job)
     }
 
     /// Saves a property's settings, and counts its hits again if they call for it.

@@ -100,7 +100,7 @@ fn stored(local: &Local, dimensions: &[&str]) -> BTreeMap<Vec<String>, Vec<f64>>
 fn import(local: &Local, lines: String) -> u64 {
     let Located { id, property, .. } = local.locate("shop").unwrap();
     let files = vec![Offered { input: Input::in_memory("events", lines), is_incidental: false }];
-    local.import(&id, &property, Import { files, ..Import::default() }, &Job::default()).unwrap().added
+    local.import(&id, Wanted::Anew(&property), Import { files, ..Import::default() }, &Job::default()).unwrap().added
 }
 
 #[test]
@@ -114,7 +114,7 @@ fn an_import_does_not_undo_settings_that_were_applied_while_it_read() {
 
     let line = events(&mut Rng::with_seed(1))[0].line();
     let files = vec![Offered { input: Input::in_memory("events", line), is_incidental: false }];
-    let late = local.import(&id, &found, Import { files, keeps_settings: true, ..Import::default() }, &Job::default());
+    let late = local.import(&id, Wanted::AsFound(&found), Import { files, ..Import::default() }, &Job::default());
     assert!(late.unwrap_err().cause.contains("the settings changed"));
     assert_eq!(local.locate("shop").unwrap().property.settings, applied.settings);
 }

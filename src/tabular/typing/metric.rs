@@ -6,7 +6,7 @@ use crate::{
     model::{Labels, MISSING, Metric, Role, Rollup, Unit},
     tabular::{
         grid::Grid,
-        instants::Moments,
+        instants::MomentReader,
         numbers::{self, Affix, Numeral},
         words::{self, Class},
     },
@@ -19,9 +19,9 @@ pub struct Measure {
 }
 
 /// `None` if the column is a dimension.
-pub fn read(grid: &Grid, index: usize, rules: Rules, moments: &mut Moments) -> Result<Option<Measure>> {
+pub fn read(grid: &Grid, index: usize, rules: Rules, moments: &mut MomentReader) -> Result<Option<Measure>> {
     let name = grid.header[index].as_str();
-    let column = Column {
+    let column = Candidate {
         grid,
         index,
         name,
@@ -44,7 +44,8 @@ pub fn read(grid: &Grid, index: usize, rules: Rules, moments: &mut Moments) -> R
     Ok(Some(column.measure(&cells)))
 }
 
-struct Column<'a> {
+/// A column that may be a metric.
+struct Candidate<'a> {
     grid: &'a Grid,
     index: usize,
     name: &'a str,
@@ -68,9 +69,9 @@ struct Cells<'a> {
     strays: Vec<&'a str>,
 }
 
-impl<'a> Column<'a> {
+impl<'a> Candidate<'a> {
     /// Whether it is one even if all its cells are digits.
-    fn is_dimension(&self, moments: &mut Moments) -> bool {
+    fn is_dimension(&self, moments: &mut MomentReader) -> bool {
         if self.rules.reading.makes_dimension(self.name) {
             return true;
         }

@@ -16,7 +16,7 @@ pub use self::{
 };
 use super::{
     grid::Grid,
-    instants::{Instants, Moments},
+    instants::{Instants, MomentReader},
     numbers, periods,
     words::{self, Class},
 };
@@ -41,7 +41,7 @@ pub struct Typed {
 pub fn table(mut grid: Grid, rules: Rules) -> Result<Typed> {
     let Rules { conventions, reading, .. } = rules;
     header::check(&grid, conventions.mark)?;
-    let mut moments = Moments::new(conventions.order);
+    let mut moments = MomentReader::new(conventions.order);
     let mut table = take_columns(&mut grid, rules, &mut moments)?;
     table.currency = grid.about.currency.take().or(table.currency);
     time::demote_unrelated(&mut table, grid.range);
@@ -55,7 +55,7 @@ pub fn table(mut grid: Grid, rules: Rules) -> Result<Typed> {
 }
 
 /// Moves each column out of `grid` as periods, a metric or text. Settings come after the other metrics.
-fn take_columns(grid: &mut Grid, rules: Rules, moments: &mut Moments) -> Result<Table> {
+fn take_columns(grid: &mut Grid, rules: Rules, moments: &mut MomentReader) -> Result<Table> {
     let mut table = Table::new(Vec::new(), Vec::new(), grid.rows());
     let mut settings = Vec::new();
     let mut currencies = BTreeSet::<&str>::new();

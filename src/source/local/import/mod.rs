@@ -22,7 +22,7 @@ use self::{
     tasks::{Opened, Task, Tasks},
     worker::{Counts, Fault, Worker},
 };
-use super::store::{Clients, Intake, Property, Store, Wanted};
+use super::store::{Clients, Intake, Store, Wanted};
 use crate::{
     error::{Error, Faults, Result},
     model::DateRange,
@@ -41,8 +41,6 @@ pub struct Import {
     pub files: Vec<Offered>,
     pub skip_bad: bool,
     pub encoding: Option<decode::Named>,
-    /// Whether the settings are only those that were found, and so must not replace any that were applied since.
-    pub keeps_settings: bool,
     /// Days that the first file has all the hits of, though it may have none on some.
     pub covers: Option<DateRange>,
 }
@@ -85,10 +83,10 @@ struct Seen {
 
 impl Import {
     /// Stores all of it, or nothing.
-    pub(super) fn run(self, store: &Store, property: &Property, job: &Job) -> Result<Imported> {
+    pub(super) fn run(self, store: &Store, wanted: Wanted, job: &Job) -> Result<Imported> {
+        let settings = &wanted.property().settings;
         let (clients, mut imported) = (Clients::default(), Imported::default());
-        let start =
-            || Worker::new(&property.settings, Intake::new(store.scratch(), &clients, property.settings.timezone));
+        let start = || Worker::new(settings, Intake::new(store.scratch(), &clients, settings.timezone));
         let mut seen = Seen::default();
         let workers = self.read(start, &mut seen, job)?;
         let guessed = |(file, decoder): &(usize, Arc<Piecemeal>)| {
@@ -105,7 +103,6 @@ impl Import {
         {
             intake.cover(1, days);
         }
-        let wanted = if self.keeps_settings { Wanted::AsFound(property) } else { Wanted::Anew(property) };
         imported.added = store.update(wanted, intakes, &clients, job)?;
         Ok(imported)
     }

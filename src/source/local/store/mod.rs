@@ -49,10 +49,17 @@ pub struct Store {
 /// What a property is to be after a change.
 #[derive(Clone, Copy)]
 pub enum Wanted<'a> {
-    /// As it was found before the writer had its turn.
+    /// As it was found before the writer had its turn. Settings that were applied since must not be undone.
     AsFound(&'a Property),
     /// This, whatever it is by then.
     Anew(&'a Property),
+}
+
+impl<'a> Wanted<'a> {
+    pub fn property(self) -> &'a Property {
+        let (Self::AsFound(property) | Self::Anew(property)) = self;
+        property
+    }
 }
 
 /// While this lives, no other writer changes the property.
@@ -101,8 +108,7 @@ impl Store {
             return Err(Error::input("nothing was stored, because the settings changed while the files were read")
                 .advise("Import them again."));
         }
-        let (Wanted::AsFound(property) | Wanted::Anew(property)) = wanted;
-        self.change(&turn, property, intakes, clients, job)
+        self.change(&turn, wanted.property(), intakes, clients, job)
     }
 
     fn wait_for_turn(&self, job: &Job) -> Result<Turn> {
