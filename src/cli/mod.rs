@@ -39,7 +39,7 @@ use crate::{
     system::{
         home::{self, Home},
         job::Freshness,
-        loose_ends, memory,
+        loose_ends,
     },
     tui::Start,
 };
@@ -259,7 +259,6 @@ fn dispatch(cli: Cli, console: &Console, runtime: tokio::runtime::Handle) -> Res
 /// or server; 5 some targets of a `~all` query failed and the others were written; 6 `watch --fail` found an
 /// unusual day.
 pub fn run() -> ExitCode {
-    memory::keep_for_reuse();
     if !cfg!(windows) {
         return run_here();
     }

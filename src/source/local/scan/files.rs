@@ -9,7 +9,7 @@ use crate::{
     error::{Error, Result},
     model::DateRange,
     source::local::store::{FileReader, Layout, Manifest},
-    system::parallel::share,
+    system::{memory, parallel::share},
 };
 
 /// One profile of a property, as one manifest has it.
@@ -37,6 +37,7 @@ impl Files<'_> {
         start: impl Fn() -> State + Sync,
         read: impl Fn(&mut State, &mut FileReader) -> Result<()> + Sync,
     ) -> Result<Vec<State>> {
+        memory::keep_for_reuse();
         let layout = Layout::new(self.manifest.property.settings.profile.len());
         let parts = self.manifest.contents.parts.iter().filter(|part| part.days.intersect(days).is_some());
         share(Vec::from_iter(parts).into_iter(), start, |state, part| {
