@@ -77,6 +77,12 @@ impl Groups {
         self.first_rows.len()
     }
 
+    /// All rows, group by group and otherwise in their own order.
+    pub fn into_rows(self) -> Vec<u32> {
+        let each_row_is_a_group = self.len() == self.of_row.len();
+        if each_row_is_a_group { self.first_rows } else { self.members().rows }
+    }
+
     pub fn members(&self) -> Members {
         let mut sizes = vec![0_usize; self.len()];
         for &group in &self.of_row {

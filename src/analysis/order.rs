@@ -16,7 +16,7 @@ pub fn order(table: &mut Table, keys: &[Sort<usize>]) {
 pub fn ordering(table: &Table, keys: &[Sort<usize>]) -> Vec<u32> {
     let axis = table.axis().map(|(axis, _)| axis);
     let usual = table.series_columns().into_iter().chain(axis).map(|column| &table.dimensions[column]);
-    let mut rows = Groups::by(usual, table.rows()).members().rows;
+    let mut rows = Groups::by(usual, table.rows()).into_rows();
     let largest_first = Sort { field: table.dimensions.len(), descending: true };
     let fallback = (axis.is_none() && !table.metrics.is_empty()).then_some(&largest_first);
 

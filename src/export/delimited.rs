@@ -1,9 +1,9 @@
 //! CSV and TSV, by RFC 4180 with `\n` line ends.
 
-use std::{io::Write, sync::mpsc, thread};
+use std::io::Write;
 
 use super::{Options, spelled::Spelled};
-use crate::{error::Result, model::Table};
+use crate::{error::Result, model::Table, system::parallel::in_order};
 
 const BATCH_ROWS: usize = 8192;
 
@@ -18,7 +18,7 @@ fn cell(text: &str, separator: u8, raw: bool) -> String {
     }
 }
 
-/// One thread spells rows while the caller's thread writes them.
+/// All cores spell rows, while the caller's thread writes them.
 pub fn write(table: &Table, separator: u8, options: Options, out: &mut dyn Write) -> Result<()> {
     if options.bom {
         out.write_all("\u{feff}".as_bytes())?;
@@ -29,18 +29,15 @@ pub fn write(table: &Table, separator: u8, options: Options, out: &mut dyn Write
     push_line(&mut header, &order, separator, |column, line| line.push_str(&escape(table.name(column))));
     out.write_all(header.as_bytes())?;
     let cells = Spelled::new(table, "", escape);
-    let spell = |first: usize| {
+    let spell = |batch: usize| {
+        let first = batch * BATCH_ROWS;
         let mut lines = String::with_capacity(BATCH_ROWS * 64);
         for row in first..table.rows().min(first + BATCH_ROWS) {
             push_line(&mut lines, &order, separator, |column, line| cells.push(row, column, line));
         }
         lines
     };
-    thread::scope(|scope| {
-        let (sender, batches) = mpsc::sync_channel(4);
-        scope.spawn(move || (0..table.rows()).step_by(BATCH_ROWS).map(spell).try_for_each(|lines| sender.send(lines)));
-        batches.into_iter().try_for_each(|lines| Ok(out.write_all(lines.as_bytes())?))
-    })
+    in_order(table.rows().div_ceil(BATCH_ROWS), spell, |lines| Ok(out.write_all(lines.as_bytes())?))
 }
 
 #[inline]

@@ -1,7 +1,7 @@
 //! Sharing work among the cores.
 
 use std::{
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard, PoisonError, mpsc},
     thread,
 };
 
@@ -15,6 +15,10 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+fn most_workers() -> usize {
+    thread::available_parallelism().map_or(1, usize::from).min(MOST_WORKERS)
+}
+
 /// Does `work` for every task, and gives each worker's state. The first error stops them all.
 ///
 /// The workers take turns to draw from `tasks`, so reading the next task overlaps with working on the last.
@@ -23,8 +27,7 @@ pub fn share<Task, State: Send>(
     start: impl Fn() -> State + Sync,
     work: impl Fn(&mut State, Task) -> Result<()> + Sync,
 ) -> Result<Vec<State>> {
-    let cores = thread::available_parallelism().map_or(1, usize::from);
-    let workers = cores.min(MOST_WORKERS).min(tasks.size_hint().1.unwrap_or(usize::MAX));
+    let workers = most_workers().min(tasks.size_hint().1.unwrap_or(usize::MAX));
     let tasks = Mutex::new(Some(tasks.fuse()));
     let next = || lock(&tasks).as_mut()?.next();
     let worker = || {
@@ -43,6 +46,26 @@ pub fn share<Task, State: Send>(
     })
 }
 
+/// Makes `count` pieces on all cores, a little ahead of `take`, which gets them in order on the caller's thread.
+pub fn in_order<Piece: Send>(
+    count: usize,
+    make: impl Fn(usize) -> Piece + Sync,
+    take: impl FnMut(Piece) -> Result<()>,
+) -> Result<()> {
+    let workers = most_workers().min(count);
+    let make = &make;
+    thread::scope(|scope| {
+        let start = |first: usize| {
+            let (sender, pieces) = mpsc::sync_channel(2);
+            scope.spawn(move || (first..count).step_by(workers).map(make).try_for_each(|piece| sender.send(piece)));
+            pieces
+        };
+        let queues = Vec::from_iter((0..workers).map(start));
+        // If a worker panics, its queue ends early, and the scope passes the panic on.
+        queues.iter().cycle().map_while(|pieces| pieces.recv().ok()).try_for_each(take)
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -56,5 +79,18 @@ mod tests {
         };
         assert_eq!(share(1..=1000, || 0, add).unwrap().iter().sum::<u64>(), 500_500);
         assert_eq!(share(1.., || 0, add).unwrap_err().cause, "too many");
+    }
+
+    #[test]
+    fn pieces_come_in_order_until_one_is_refused() {
+        for count in [0, 1, 7, 1000] {
+            let mut taken = Vec::new();
+            let take = |piece| {
+                taken.push(piece);
+                if piece == 50 { Err(Error::other("full")) } else { Ok(()) }
+            };
+            assert_eq!(in_order(count, |n| n, take).is_err(), count > 50);
+            assert_eq!(taken, Vec::from_iter(0..count.min(51)));
+        }
     }
 }
