@@ -42,7 +42,7 @@ impl Remote {
 
     async fn batch<B: Batching>(&self, calls: &[&Call], batching: &B, job: &Job) -> Result<Vec<Fetched<Page>>> {
         let keepers = calls.iter().map(|call| self.keeper(call)).collect::<Result<Vec<_>>>()?;
-        let body = self.send(&batching.wrap(calls), calls.len(), job).await?;
+        let body: Vec<u8> = self.send(&batching.wrap(calls), calls.len(), job).await?;
         let unwrap = B::unwrap as fn(&[u8]) -> Result<Vec<Page>>;
         blocking(move || {
             let pages = unwrap(&body).map_err(Self::unreadable)?;

@@ -22,7 +22,7 @@ use crate::{
     error::{Error, Kind, Lack, Result},
     system::{
         job::{Freshness, Job, Progress, blocking},
-        net::Http,
+        net::{Body, Http},
         parallel::lock,
         text,
     },
@@ -169,11 +169,11 @@ impl Remote {
     }
 
     /// The reply to `call`, from the cache if `job` allows. `parse` runs off the async threads.
-    pub async fn fetch<T>(
+    pub async fn fetch<B: Body, T>(
         &self,
         call: Call,
         job: &Job,
-        parse: impl FnOnce(Vec<u8>) -> Result<T> + Send + 'static,
+        parse: impl FnOnce(B) -> Result<T> + Send + 'static,
     ) -> Result<Fetched<T>>
     where
         T: Serialize + DeserializeOwned + Send + 'static,
@@ -227,7 +227,7 @@ impl Remote {
     }
 
     /// `reports` is how many the call holds.
-    pub(super) async fn send(&self, call: &Call, reports: usize, job: &Job) -> Result<Vec<u8>> {
+    pub(super) async fn send<B: Body>(&self, call: &Call, reports: usize, job: &Job) -> Result<B> {
         let _lane = match &call.property {
             Some(property) => self.lanes.enter(property, REPORTS_PER_PROPERTY, reports.max(LEAST_ROOM)).await,
             None => None,
@@ -236,7 +236,7 @@ impl Remote {
     }
 
     /// Sends `call`, past the cache, and again for as long as that may help.
-    pub async fn exchange(&self, call: &Call, job: &Job) -> Result<Vec<u8>, Failure> {
+    pub async fn exchange<B: Body>(&self, call: &Call, job: &Job) -> Result<B, Failure> {
         let (mut failures, mut rejected_token) = (0, None);
         loop {
             if self.server_errors(call, false) >= ERRORS_BEFORE_REST {
@@ -279,7 +279,7 @@ impl Remote {
         }
     }
 
-    async fn attempt(&self, call: &Call, token: &str) -> Result<Vec<u8>, Failure> {
+    async fn attempt<B: Body>(&self, call: &Call, token: &str) -> Result<B, Failure> {
         let method = if call.body.is_some() { Method::POST } else { Method::GET };
         let mut request = self.http.request(method, call.url.clone())?.bearer_auth(token);
         if let Some(project) = self.auth.quota_project() {
@@ -289,10 +289,12 @@ impl Remote {
             request = request.header("content-type", "application/json").header("content-length", body.len());
             request = request.body(body.clone());
         }
-        let (status, body) = self.http.send(request).await.map_err(Failure::unanswered)?;
+        let reply = self.http.start(request).await.map_err(Failure::unanswered)?;
+        let status = reply.status();
         if status.is_success() {
-            return Ok(body);
+            return self.http.read(reply).await.map_err(Failure::unanswered);
         }
+        let body: Vec<u8> = self.http.read(reply).await.map_err(Failure::unanswered)?;
         let mut refusal = (self.dialect.refusal)(&body).unwrap_or_else(|| Refusal::unstructured(&body));
         refusal.message = refusal.message.replace(token, "[token]");
         let (error, retry) = (self.dialect.judge)(&refusal, status.as_u16(), &self.auth.who());

@@ -9,11 +9,12 @@ use crate::{
     model::{Notice, Table},
     system::{
         job::{Freshness, Job},
+        net::Body,
         text::grouped,
     },
 };
 
-/// A full page is tens of megabytes until it is parsed, so more at once would cost more memory than it saves time.
+/// One is read while Google works out the next. More would take room from the property's other reports.
 const PAGES_AT_ONCE: usize = 2;
 
 /// Some rows of a report.
@@ -49,7 +50,7 @@ impl Remote {
     /// All rows of a report, or its first `limit`. `call` makes the request for some rows from an offset.
     ///
     /// Each page is cached on its own, so a run that fails half-way resumes where it stopped.
-    pub async fn report<P>(
+    pub async fn report<B: Body, P>(
         &self,
         page_size: usize,
         limit: Option<usize>,
@@ -58,7 +59,7 @@ impl Remote {
         parse: P,
     ) -> Result<Table>
     where
-        P: Fn(Vec<u8>) -> Result<Page> + Clone + Send + Sync + 'static,
+        P: Fn(B) -> Result<Page> + Clone + Send + Sync + 'static,
     {
         let mut job = job.clone();
         loop {

@@ -123,5 +123,5 @@ pub async fn schema(remote: &Remote, dataset: &DatasetName, table: &str, job: &J
         schema: Described,
     }
     let call = Call::get(dataset_url(remote, dataset, &["tables", table], &[]));
-    Ok(remote.fetch(call, job, |body| Ok(Schema::new(&parse_json::<Table>(&body)?.schema))).await?.value)
+    Ok(remote.fetch(call, job, |body: Vec<u8>| Ok(Schema::new(&parse_json::<Table>(&body)?.schema))).await?.value)
 }

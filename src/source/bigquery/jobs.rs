@@ -132,7 +132,7 @@ impl Payer {
     }
 
     async fn send(&self, call: &Call, job: &Job) -> Result<Reply, Failure> {
-        let body = self.remote.exchange(call, job).await?;
+        let body: Vec<u8> = self.remote.exchange(call, job).await?;
         Ok(blocking(move || parse_json(&body)).await.map_err(Remote::unreadable)?)
     }
 }
@@ -241,7 +241,7 @@ impl Running {
     /// If this fails, the job still ends by itself.
     async fn cancel(&self, Reference { job_id, location }: &Reference) {
         let call = self.payer.post(&["jobs", job_id, "cancel"], &[("location", location)], &Value::Null);
-        let _ = self.payer.remote.exchange(&call, &self.job.quiet()).await;
+        let _ = self.payer.remote.exchange::<Vec<u8>>(&call, &self.job.quiet()).await;
     }
 }
 

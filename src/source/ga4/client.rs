@@ -7,7 +7,7 @@ use futures_util::future::join_all;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{admin, ask, catalog::Metadata, reply};
+use super::{admin, arriving::Arriving, ask, catalog::Metadata, reply};
 use crate::{
     error::{Error, Kind, Result},
     model::{Clock, DateRange, Level, Node, Notice, Request, Table, Target},
@@ -40,7 +40,7 @@ fn call(remote: &Remote, version: &str, node: &Node, tail: impl Fn(&str) -> Vec<
 /// The fields of `node`'s property.
 pub async fn metadata(remote: &Remote, node: &Node, job: &Job) -> Result<Metadata> {
     let call = call(remote, VERSION, node, |property| vec![property.into(), "metadata".into()]);
-    Ok(remote.fetch(call, job, |body| parse_json(&body)).await?.value)
+    Ok(remote.fetch(call, job, |body: Vec<u8>| parse_json(&body)).await?.value)
 }
 
 /// All of an ordinary report but its page.
@@ -116,7 +116,7 @@ impl Client<'_> {
 
     async fn pages_of(&self, body: Value, columns: &Request) -> Result<Table> {
         let page = |offset: usize, limit: usize| self.page_call(body.clone(), columns.range, offset, limit);
-        let reply = self.remote.report(PAGE_SIZE, columns.limit, self.job, page, |body| reply::page(&body)).await?;
+        let reply = self.remote.report(PAGE_SIZE, columns.limit, self.job, page, Arriving::into_page).await?;
         self.finished(reply, columns)
     }
 
@@ -153,7 +153,7 @@ impl Client<'_> {
     pub async fn funnel(&self, body: &Value, days: DateRange, parse: fn(&[u8]) -> Result<Page>) -> Result<Table> {
         let (provisional, life) = provisional(days, self.target, self.clock);
         let call = Call { life, ..self.post_to("v1alpha", "runFunnelReport", body) };
-        let mut table = self.remote.fetch(call, self.job, move |body| parse(&body)).await?.into_page().table;
+        let mut table = self.remote.fetch(call, self.job, move |body: Vec<u8>| parse(&body)).await?.into_page().table;
         table.note_all(provisional);
         Ok(table)
     }
@@ -170,7 +170,7 @@ impl Client<'_> {
         let mut body = ask::report(request, &self.target.node);
         body["limit"] = json!(request.limit.unwrap_or(PAGE_SIZE).to_string());
         let call = Call { life: TimeDelta::zero(), ..self.post("runRealtimeReport", &body) };
-        let mut page = self.remote.fetch(call, self.job, |body| reply::page(&body)).await?.value;
+        let mut page = self.remote.fetch(call, self.job, Arriving::into_page).await?.value;
         if page.table.rows() < page.promised {
             page.table.note(Notice::CutShort { shown: page.table.rows(), total: page.promised });
         }

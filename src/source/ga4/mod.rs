@@ -2,10 +2,12 @@
 
 mod admin;
 mod advertising;
+mod arriving;
 mod ask;
 mod assembly;
 mod catalog;
 mod client;
+mod columns;
 mod habit;
 mod journeys;
 mod links;

@@ -91,8 +91,10 @@ impl Gdata {
         let (mut entries, mut run) = (Vec::new(), None);
         loop {
             let call = Call { run, ..self.call(&[&["management"], path].concat(), &[], entries.len(), 1000) };
-            let fetched =
-                self.remote.fetch(call, job, |body| parse(body).map(|feed| (feed.entries, feed.total))).await?;
+            let fetched = self
+                .remote
+                .fetch(call, job, |body: Vec<u8>| parse(body).map(|feed| (feed.entries, feed.total)))
+                .await?;
             let (page, total): (Vec<Entry>, Option<usize>) = fetched.value;
             let (total, stalled) = (total.unwrap_or(0), page.is_empty());
             run = run.or(Some(fetched.at));
@@ -232,8 +234,10 @@ impl Source for Gdata {
         let property = node.id_at(Level::Property).map(str::to_owned);
         let call =
             |offset, limit| Call { life, property: property.clone(), ..self.call(&["data"], &query, offset, limit) };
-        let reply =
-            self.remote.report(PAGE_SIZE, request.limit, job, call, |body| Ok(parse(body)?.into_page())).await?;
+        let reply = self
+            .remote
+            .report(PAGE_SIZE, request.limit, job, call, |body: Vec<u8>| Ok(parse(body)?.into_page()))
+            .await?;
         let mut table = served::conform(reply, request)?;
         table.note_all(provisional);
         Ok(table)

@@ -1,5 +1,6 @@
 //! The HTTP client.
 
+mod body;
 mod endpoint;
 mod obstacle;
 mod proxy;
@@ -11,7 +12,7 @@ use reqwest::{Client, Method, RequestBuilder, Response, StatusCode, header};
 use url::Url;
 
 use self::obstacle::Way;
-pub use self::{endpoint::Endpoint, obstacle::garbled, proxy::Route};
+pub use self::{body::Body, endpoint::Endpoint, obstacle::garbled, proxy::Route};
 use crate::error::{Error, Result};
 
 /// The largest reply that is read, after decompression. A full page of a wide report is a tenth of it.
@@ -59,17 +60,25 @@ impl Http {
 
     /// The status and whole body of the reply. An error means that no whole reply arrived.
     pub async fn send(&self, request: RequestBuilder) -> Result<(StatusCode, Vec<u8>)> {
-        let mut reply = self.start(request).await?;
-        let mut body = Vec::with_capacity(reply.content_length().map_or(0, |length| MOST_BYTES.min(length as usize)));
+        let reply = self.start(request).await?;
+        Ok((reply.status(), self.read(reply).await?))
+    }
+
+    /// The body of a reply that has [started](Self::start). An error means that not all of it arrived.
+    pub async fn read<B: Body>(&self, mut reply: Response) -> Result<B> {
+        let mut body = B::default();
+        body.reserve(reply.content_length().map_or(0, |length| MOST_BYTES.min(length as usize)));
+        let mut received = 0;
         while let Some(chunk) = reply.chunk().await.map_err(|error| self.way(reply.url()).explain(&error))? {
-            if body.len() + chunk.len() > MOST_BYTES {
+            received += chunk.len();
+            if received > MOST_BYTES {
                 return Err(
                     Error::other("the reply is larger than the limit of 1 GiB").advise("Ask for less at a time.")
                 );
             }
-            body.extend_from_slice(&chunk);
+            body.receive(&chunk);
         }
-        Ok((reply.status(), body))
+        Ok(body)
     }
 
     /// Asks for nothing, with no credentials. Gives the time by the server's clock, if it says.
@@ -80,7 +89,7 @@ impl Http {
     }
 
     /// The reply, as soon as its head has come.
-    async fn start(&self, request: RequestBuilder) -> Result<Response> {
+    pub async fn start(&self, request: RequestBuilder) -> Result<Response> {
         let (client, request) = request.build_split();
         let request = request.map_err(|error| obstacle::before_sending(&error))?;
         let url = request.url().clone();
