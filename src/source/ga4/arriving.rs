@@ -15,6 +15,9 @@ use crate::{
     system::net::Body,
 };
 
+/// Each reading starts with a slow row, and gzip gives only a dozen rows at a time.
+const LEAST_BYTES: usize = 1 << 16;
+
 #[derive(Default)]
 pub struct Arriving {
     /// All that has come, but for the rows that have been read.
@@ -38,8 +41,8 @@ enum Stage {
 impl Body for Arriving {
     fn receive(&mut self, chunk: &[u8]) {
         self.text.extend_from_slice(chunk);
-        // So a stretch that cannot be read yet is gone through only a few times, however long it grows.
-        if self.text.len() >= 2 * self.left_over {
+        // By doubling, a stretch that cannot be read yet is gone through only a few times, however long it grows.
+        if self.text.len() >= LEAST_BYTES.max(2 * self.left_over) {
             self.read_on();
         }
     }
@@ -118,9 +121,13 @@ mod tests {
         format!(r#"{{{heads}, "rows" : [ {rows} ], "rowCount": 20}}"#)
     }
 
+    /// It is read after each chunk, however small.
     fn arrived(text: &[u8], chunk: usize) -> Arriving {
         let mut arriving = Arriving::default();
-        text.chunks(chunk).for_each(|chunk| arriving.receive(chunk));
+        for chunk in text.chunks(chunk) {
+            arriving.receive(chunk);
+            arriving.read_on();
+        }
         arriving
     }
 
@@ -134,9 +141,10 @@ mod tests {
 
     #[test]
     fn the_rows_are_not_held_as_text() {
-        let arriving = arrived(reply(1000).as_bytes(), 100);
-        assert!(arriving.text.capacity() < 2000, "{}", arriving.text.capacity());
-        assert_eq!(arriving.into_page().unwrap().table.rows(), 1000);
+        let mut arriving = Arriving::default();
+        reply(10_000).as_bytes().chunks(1000).for_each(|chunk| arriving.receive(chunk));
+        assert!(arriving.text.capacity() <= 2 * LEAST_BYTES, "{}", arriving.text.capacity());
+        assert_eq!(arriving.into_page().unwrap().table.rows(), 10_000);
     }
 
     #[test]
