@@ -69,6 +69,8 @@ fn a_cohort_field_leads_to_retention() {
     google.reports(|ask| report(ask, if ask.get("cohortSpec").is_some() { "2025-03-09,0000,8,8" } else { "" }));
     let mut pty = gander.terminal("--as-of 2025-03-12 explore 11", 80, 24);
     pty.shows("28 rows").send("dcohortNthW\r").shows("retention by week").shows("100%*");
+    // Its eight weeks were nobody's choice.
+    pty.send("N").lacks("retention").shows("28 rows");
 }
 
 #[test]

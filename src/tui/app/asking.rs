@@ -4,6 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use super::{
     App,
+    following::chosen_range,
     work::{self, Asked},
 };
 use crate::{
@@ -104,7 +105,7 @@ impl App {
     pub(super) fn start_afresh(&mut self) {
         let session = &self.scene.session;
         let opening = if session.holds_tables() { Query::default() } else { Query::sessions_by_day() };
-        let query = Query { range: session.query().range, ..opening };
+        let query = Query { range: chosen_range(session.query()), ..opening };
         self.board = None;
         self.result.want_view(None);
         self.ask(Question { selection: session.selection().cloned(), query, ..Question::default() });

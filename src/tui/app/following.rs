@@ -3,7 +3,7 @@
 use super::App;
 use crate::{
     model::{
-        Field, Query,
+        Field, Query, RangeSpec,
         journey::{Cadence, Cohorts, Journey},
     },
     tui::{
@@ -13,11 +13,19 @@ use crate::{
 };
 
 /// The usual 28 days would make few cohorts of weeks, and fewer of months.
-fn usual_range(by: Cadence) -> Option<&'static str> {
+fn usual_range(by: Cadence) -> Option<RangeSpec> {
     match by {
         Cadence::Day => None,
-        Cadence::Week => Some("8w"),
-        Cadence::Month => Some("12m"),
+        Cadence::Week => "8w".parse().ok(),
+        Cadence::Month => "12m".parse().ok(),
+    }
+}
+
+/// The query's range, unless that only came with its cohorts.
+pub(super) fn chosen_range(query: &Query) -> Option<RangeSpec> {
+    match query.journey {
+        Some(Journey::Cohort(Cohorts { by, .. })) if query.range == usual_range(by) => None,
+        _ => query.range,
     }
 }
 
@@ -54,11 +62,7 @@ impl App {
         let is_same_kind = current.journey.as_ref().is_some_and(|own| own.command() == journey.command());
         let mut query = if is_same_kind { current.clone() } else { self.same_traffic(&journey) };
         if let Journey::Cohort(Cohorts { by, .. }) = journey {
-            let usual = |by| usual_range(by).and_then(|range| range.parse().ok());
-            let was_usual = if let Some(Journey::Cohort(own)) = current.journey { usual(own.by) } else { None };
-            if query.range == was_usual {
-                query.range = usual(by);
-            }
+            query.range = chosen_range(current).or(usual_range(by));
         }
         if let Journey::Funnel(funnel) = &mut journey {
             // The screen has the times in any case.
@@ -80,13 +84,13 @@ impl App {
     /// As much of the current query as `journey` can have.
     fn same_traffic(&self, journey: &Journey) -> Query {
         let session = &self.scene.session;
-        let Query { filter, segment, range, compare, .. } = session.query().clone();
+        let Query { filter, segment, compare, .. } = session.query().clone();
         let picks_people = |name: &str| {
             session.field(name).is_none_or(|field| !field.is_metric() && !Journey::walks_through(&field.id))
         };
         let filter = filter.only(|condition| condition.leaves().all(|term| picks_people(&term.field)));
         let compare = compare.filter(|_| matches!(journey, Journey::Funnel(_)));
-        Query { filter, segment, range, compare, ..Query::default() }
+        Query { filter, segment, range: chosen_range(session.query()), compare, ..Query::default() }
     }
 
     /// Opens retention, and returns true, if `field` is one that only a cohort report can have.
