@@ -16,7 +16,8 @@ use crate::{
 
 /// The most that is read into memory whole, packed or unpacked.
 pub const MOST_BYTES: u64 = 2 << 30;
-const BUFFER_BYTES: usize = 1 << 18;
+/// How much a [`Stream`] reads at once.
+pub const BUFFER_BYTES: usize = 1 << 18;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 #[derive(Clone, Debug)]

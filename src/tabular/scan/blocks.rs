@@ -3,14 +3,17 @@
 use std::{
     collections::VecDeque,
     io::{self, Read},
+    iter,
 };
 
 use memchr::{memchr, memchr_iter, memrchr};
 
-use crate::tabular::input::Stream;
+use crate::tabular::input::{BUFFER_BYTES, Stream};
 
 /// Small enough to stay in a core's cache.
 const BLOCK_BYTES: usize = 1 << 16;
+/// As many as one read of the stream gives. Then every worker's turn at it is as long, and they seldom wait.
+const AT_A_TIME: usize = BUFFER_BYTES / BLOCK_BYTES;
 const LONGEST_RECORD: usize = 16 << 20;
 /// The last block may be a single line, so the one before it is kept too.
 const KEPT_BACK: usize = 2;
@@ -95,10 +98,11 @@ impl Blocks {
 }
 
 impl Iterator for Blocks {
-    type Item = io::Result<Block>;
+    type Item = io::Result<Vec<Block>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.next_but_last().transpose()
+        let blocks = iter::from_fn(|| self.next_but_last().transpose()).take(AT_A_TIME);
+        Some(blocks.collect::<Self::Item>()).filter(|blocks| !blocks.as_ref().is_ok_and(Vec::is_empty))
     }
 }
 

@@ -105,11 +105,11 @@ impl<'a> Scan<'a> {
         let shares = share(
             self.blocks.by_ref(),
             || tally.clone(),
-            |tally, block| {
-                let block = block.map_err(Error::input)?;
-                let before = read.fetch_add(block.bytes.len() as u64, Relaxed);
+            |tally, blocks| {
+                let blocks = blocks.map_err(Error::input)?;
+                let before = read.fetch_add(blocks.iter().map(|block| block.bytes.len() as u64).sum(), Relaxed);
                 job.step("Reading", before.min(self.size), self.size);
-                tally.add_block(&block)
+                blocks.iter().try_for_each(|block| tally.add_block(block))
             },
         )?;
         shares.into_iter().for_each(|share| tally.absorb(&share));
