@@ -38,7 +38,7 @@ impl<'f, 'l> Rows<'f, 'l> {
     pub fn new(file: &'f mut FileReader<'l>, profile: usize, days: DateRange, origin: NaiveDate) -> Result<Self> {
         let (dates, kept) = (file.column(Column::Date)?, file.column(Column::Fact(profile, Fact::IsKept))?);
         let start = dates.values.partition_point(|&day| day < day_number(days.start));
-        let end = dates.values.partition_point(|&day| day <= day_number(days.end));
+        let end = start + dates.values[start..].partition_point(|&day| day <= day_number(days.end));
         let mut hits = Vec::from_iter(start as u32..end as u32);
         if kept.values[start..end].contains(&0) {
             hits.retain(|&hit| kept.values[hit as usize] != 0);
