@@ -24,10 +24,10 @@ impl Tag<'_> {
         labelled
     }
 
-    /// A notice of its own, worded so that it is not taken for one on all of them. `is_shared` if they all have it.
-    fn own(&self, notice: &Notice, is_shared: bool, noun: &str) -> Notice {
+    /// A notice of its own, worded so that it is not taken for one on all of them. `is_shared` tells if all have it.
+    fn own(&self, notice: &Notice, is_shared: impl Fn(&Notice) -> bool, noun: &str) -> Notice {
         match notice {
-            Notice::Holds(_) if !is_shared => notice.clone().about(self.name),
+            Notice::Holds(_) if !is_shared(notice) => notice.clone().about(self.name),
             Notice::Sampled(_)
             | Notice::SampledWhole(_)
             | Notice::Thresholded
@@ -48,7 +48,7 @@ pub fn stacked(layers: &[(&Tag, &Answer)], place: usize, noun: &str) -> Answer {
     table.drop_totals();
     let is_shared = |notice: &Notice| layers.iter().all(|(_, answer)| answer.table.notices.contains(notice));
     for (tag, answer) in layers {
-        table.note_all(answer.table.notices.iter().map(|notice| tag.own(notice, is_shared(notice), noun)));
+        table.note_all(answer.table.notices.iter().map(|notice| tag.own(notice, is_shared, noun)));
     }
     let answers = || layers.iter().map(|&(_, answer)| answer);
     let query = answers().next().map(|first| first.query.clone()).unwrap_or_default();
